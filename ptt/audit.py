@@ -1,0 +1,128 @@
+"""What must be said about the timing between two channels before its numbers are believed."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ptt.drift import find_sawtooth
+from ptt.pairing import SAME_DELAY_S, SHORTEST_STRETCH, Pairing, Stretch
+from ptt.physiology import plausible_delays
+from sensors.beats import Beats
+from sensors.findings import Finding
+from sensors.series import median
+from sensors.signal import Mask, Times
+
+FEW_PAIRED = 0.5  # of the start beats
+WIDEST_CHANGE_S = 0.2  # rest to hard exercise shortens PAT by about half of this
+
+
+def level_is_trusted(findings: Iterable[Finding]) -> bool:
+    """Whether an interval's level, and not only its changes, is the body's own."""
+    return not any(finding.code in ("device_delay", "delay_drift") for finding in findings)
+
+
+def timing_findings(start: Beats, end: Beats, pairing: Pairing, accepted: Mask) -> list[Finding]:
+    """Findings on a pairing. `accepted` marks the start beats whose interval was kept."""
+    main = pairing.main
+    if main is None or not main.usable or not accepted.any():
+        return [_failure(start, end, pairing)]
+    findings = _delay_findings(start, end, pairing, main)
+    undecided = [stretch for stretch in pairing.stretches if stretch.verdict == "undecided"]
+    if undecided:
+        findings.append(_undecided(max(undecided, key=len), pairing))
+    findings += _drift_findings(start.times_s[accepted], end.times_s[pairing.partners[accepted]], pairing)
+    if accepted.mean() < FEW_PAIRED:
+        message = (
+            f"Only {accepted.sum():,} of {len(start):,} beats gave an interval, so the results may not stand "
+            "for the whole recording. intervals.csv gives the reason for each of the others."
+        )
+        findings.append(Finding("low_quality", message))
+    return findings
+
+
+def _ms(seconds: float) -> str:
+    return f"{1000 * seconds:,.0f} ms"
+
+
+def _failure(start: Beats, end: Beats, pairing: Pairing) -> Finding:
+    if not (start.accepted.any() and end.accepted.any()):
+        return Finding(
+            "low_quality", "A channel has no usable beats, so there are no intervals. See its own finding."
+        )
+    if pairing.main and pairing.verdict == "beyond_search":
+        delay_s = pairing.main.chosen.delay_s
+        return Finding(
+            "device_delay",
+            f"The two rhythms match at a delay of {_ms(delay_s + pairing.onset_offset_s)}, outside the range "
+            f"searched, so no beats were paired. Set delay_ms, or search_s: {np.ceil(abs(delay_s) + 0.5):g}.",
+        )
+    spans = " and ".join(f"{beats.times_s[0]:,.0f} to {beats.times_s[-1]:,.0f} s" for beats in (start, end))
+    return Finding(
+        "pairing_undecided",
+        f"No steady delay joins the two channels (their beats run from {spans}), so there are no intervals. "
+        "Check that they record one person on one clock. For a long delay, set delay_ms or raise search_s.",
+    )
+
+
+def _delay_findings(start: Beats, end: Beats, pairing: Pairing, main: Stretch) -> list[Finding]:
+    plausible = plausible_delays(start.event, end.event)
+    delay_s = main.chosen.delay_s + pairing.onset_offset_s
+    if plausible.shortest_s <= delay_s <= plausible.longest_s:
+        return []
+    seen = f"Each beat's {end.onset} comes {_ms(abs(delay_s))} {'after' if delay_s > 0 else 'before'} its own {start.onset}"
+    rivals = [c.correlation for c in main.candidates if c is not main.chosen]
+    if main.verdict == "decided" and np.isfinite(rivals).any():
+        seen += f" (interval correlation {main.chosen.correlation:.2f}, against {np.nanmax(rivals):.2f} for the next best pairing)"
+    cause = (
+        f"A body explains at most about {_ms(plausible.longest_s)}, so a device delays the end channel"
+        if delay_s > plausible.longest_s
+        else "That is too early: a device delays the start channel, or from and to are the wrong way round"
+    )
+    return [
+        Finding(
+            "device_delay",
+            f"{seen}. {cause}. Changes in this interval are usable; its level and PWV are not, until you set delay_ms.",
+        )
+    ]
+
+
+def _undecided(stretch: Stretch, pairing: Pairing) -> Finding:
+    chosen, offset_s = stretch.chosen, pairing.onset_offset_s
+    rivals = [_ms(c.delay_s + offset_s) for c in stretch.candidates if not c.refuted and c is not chosen]
+    part = (
+        f" from {chosen.ends_s[0]:,.0f} to {chosen.ends_s[-1]:,.0f} s" if stretch is not pairing.main else ""
+    )
+    return Finding(
+        "pairing_undecided",
+        f"The rhythm{part} is too regular, or too short, to show which beat belongs to which. The most plausible "
+        f"delay, {_ms(chosen.delay_s + offset_s)}, was taken{' over ' + ', '.join(rivals) if rivals else ''}. It "
+        "is right unless a device delays a channel. If one does, set delay_ms.",
+    )
+
+
+def _drift_findings(starts_s: Times, ends_s: Times, pairing: Pairing) -> list[Finding]:
+    messages = []
+    sawtooth = find_sawtooth(starts_s, ends_s - starts_s)
+    if sawtooth:
+        messages.append(
+            f"The delay {'grows' if sawtooth.height_s > 0 else 'shrinks'} by about {_ms(abs(sawtooth.height_s))} "
+            f"and then resets, every {sawtooth.period_s:.0f} s or so. That is a device resampling a channel, not "
+            "the body. Changes of that size or less mean nothing; average over whole cycles."
+        )
+    levels_s = [stretch.chosen.delay_s for stretch in pairing.stretches if stretch.usable]
+    tenths_s = [median(part) for part in np.array_split(ends_s - starts_s, min(10, len(starts_s)))]
+    if np.ptp(levels_s) > SAME_DELAY_S or np.ptp(tenths_s) > WIDEST_CHANGE_S:
+        low_s, high_s = (f(levels_s + tenths_s) + pairing.onset_offset_s for f in (np.min, np.max))
+        messages.append(
+            f"The delay moves between {_ms(low_s)} and {_ms(high_s)}, further or faster than a body's does. A device "
+            "lost samples, or two clocks differ. Compare only beats that are close in time, and check the time stamps."
+        )
+    lost = [
+        stretch for stretch in pairing.stretches if not stretch.usable and len(stretch) >= SHORTEST_STRETCH
+    ]
+    if lost:
+        messages.append(
+            f"From {lost[0].chosen.ends_s[0]:,.0f} s no steady delay was found within the range searched, and "
+            f"{sum(map(len, lost)):,} or more beats are unpaired. Check the time stamps there, or raise search_s."
+        )
+    return [Finding("delay_drift", message) for message in messages]

@@ -1,0 +1,150 @@
+"""Intervals between the paired beats of two channels: PAT, PTT, and pulse wave velocity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ptt.audit import level_is_trusted, timing_findings
+from ptt.pairing import SEARCH_S, Pairing, pair_beats
+from ptt.physiology import PWV_M_S
+from sensors.beats import Beats, Reasons
+from sensors.errors import InputError
+from sensors.findings import Finding
+from sensors.series import median, outliers
+from sensors.signal import Floats, Indices, Times
+
+OUTLIER_BEATS = 11
+OUTLIER_SDS = 6.0
+OUTLIER_FLOOR_S = 0.015  # breathing and a changed beat length move a real interval by less
+# These are made by reflected waves and the closing valve, so their delay is no speed of travel.
+_AFTER_THE_PEAK = ("dicrotic_notch", "diastolic_peak")
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """An interval at one fiducial, for each beat of the start channel."""
+
+    starts_s: Times
+    values_ms: Floats  # NaN where there is no partner
+    rejected: Reasons
+
+    @property
+    def accepted_ms(self) -> Floats:
+        return self.values_ms[self.rejected == ""]
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """The interval from one channel to another, at every fiducial of the second."""
+
+    timings: Mapping[str, Timing]
+    fiducial: str  # the one to quote
+    pairing: Pairing
+    distance_m: float  # NaN when it is unknown, or a device's delay would falsify the speed
+    findings: tuple[Finding, ...]
+
+    def __repr__(self) -> str:
+        accepted_ms = self.timings[self.fiducial].accepted_ms
+        return (
+            f"Intervals(median {median(accepted_ms):.1f} ms at the {self.fiducial}, {len(accepted_ms)} beats)"
+        )
+
+    def pwv_m_s(self, fiducial: str) -> Floats:
+        """Distance over time for each accepted beat. From an ECG, the time includes the pre-ejection period."""
+        timing = self.timings[fiducial]
+        travelled = (timing.rejected == "") & (timing.values_ms > 0) & (fiducial not in _AFTER_THE_PEAK)
+        return 1000 * self.distance_m / np.where(travelled, timing.values_ms, np.nan)
+
+    def table(self) -> pd.DataFrame:
+        """One row for each start beat at each fiducial."""
+        timings, partners = self.timings.values(), self.pairing.partners
+        end_beats = np.tile(partners, len(timings))
+        return pd.DataFrame(
+            {
+                "fiducial": np.repeat(np.array(list(self.timings), dtype=object), len(partners)),
+                "beat": np.tile(np.arange(len(partners)), len(timings)),
+                "time_s": np.concatenate([timing.starts_s for timing in timings]),
+                "value_ms": np.concatenate([timing.values_ms for timing in timings]),
+                "rejected": np.concatenate([timing.rejected for timing in timings]),
+                "end_beat": pd.arrays.IntegerArray(end_beats, end_beats < 0),
+                "pwv_m_s": np.concatenate([self.pwv_m_s(fiducial) for fiducial in self.timings]),
+            }
+        )
+
+
+def measure_intervals(
+    start: Beats,
+    end: Beats,
+    *,
+    fiducial: str | None = None,
+    start_at: str | None = None,
+    distance_cm: float | None = None,
+    search_s: float = SEARCH_S,
+    implied_s: float | None = None,
+) -> Intervals:
+    """Pair two channels' beats by identity, and time the interval to every fiducial of `end`.
+
+    Between channels of one kind an interval joins like fiducials; otherwise it starts at the onset of
+    `start`, such as the R peak. `start_at` picks another start. `fiducial` is the one to quote, by default
+    the onset of `end`. `distance_cm` is how much further from the heart `end` lies than `start`.
+    `search_s` and `implied_s` are those of `pair_beats`.
+    """
+    for setting, name, beats in (("fiducial", fiducial, end), ("start_at", start_at, start)):
+        if name is not None and name not in beats.fiducials_s:
+            raise InputError(
+                f"{setting} is '{name}', but that channel's fiducials are: {', '.join(beats.fiducials_s)}."
+            )
+    pairing = pair_beats(start, end, search_s=search_s, implied_s=implied_s)
+    beat_reasons = _beat_reasons(start, end, pairing.partners)
+    timings = {}
+    for name in end.fiducials_s:
+        first = start_at or (name if start.event == end.event and name in start.fiducials_s else start.onset)
+        timings[name] = _timing(start, first, end, name, pairing.partners, beat_reasons)
+
+    fiducial = fiducial or end.onset
+    findings = timing_findings(start, end, pairing, timings[end.anchor].rejected == "")
+    distance_m = (
+        distance_cm / 100 if distance_cm and distance_cm > 0 and level_is_trusted(findings) else np.nan
+    )
+    time_s = median(timings[end.onset].accepted_ms) / 1000
+    if np.isfinite(distance_m * time_s) and not PWV_M_S[0] * time_s < distance_m < PWV_M_S[1] * time_s:
+        message = (
+            f"{distance_m * 100:g} cm in {time_s * 1000:.1f} ms is no speed of a pulse wave, which travels at "
+            f"{PWV_M_S[0]:g} to {PWV_M_S[1]:g} m/s. PWV is withheld. Check distance_cm and delay_ms of both channels."
+        )
+        findings.append(Finding("implausible", message))
+        distance_m = np.nan
+    return Intervals(timings, fiducial, pairing, distance_m, tuple(findings))
+
+
+def _of_partners(values: Floats, partners: Indices) -> Floats:
+    return np.append(values, np.nan)[partners]
+
+
+def _beat_reasons(start: Beats, end: Beats, partners: Indices) -> Reasons:
+    """Why a pair of beats is rejected at every fiducial."""
+    reasons = np.append(end.rejected, "unpaired")[partners]
+    at_end = (reasons != "") & (partners >= 0)
+    reasons[at_end] = "end: " + reasons[at_end]
+    at_start = ~start.accepted
+    reasons[at_start] = "start: " + start.rejected[at_start]
+    return reasons
+
+
+def _timing(
+    start: Beats, first: str, end: Beats, last: str, partners: Indices, beat_reasons: Reasons
+) -> Timing:
+    starts_s, ends_s = start.fiducials_s[first], _of_partners(end.fiducials_s[last], partners)
+    values_s = ends_s - starts_s
+    reasons, accepted = beat_reasons.copy(), beat_reasons == ""
+    checks = [(f"start: no {first}", np.isnan(starts_s)), (f"end: no {last}", np.isnan(ends_s))]
+    span_s = np.minimum(starts_s, ends_s), np.maximum(starts_s, ends_s)
+    checks += [(f"spans {fault.reason}", fault.touches(*span_s)) for fault in (*start.faults, *end.faults)]
+    for reason, failed in checks:
+        reasons[accepted & failed] = reason
+        accepted &= ~failed
+    candidates_s = np.where(accepted, values_s, np.nan)
+    reasons[outliers(candidates_s, width=OUTLIER_BEATS, sds=OUTLIER_SDS, floor=OUTLIER_FLOOR_S)] = "outlier"
+    return Timing(np.where(np.isnan(starts_s), start.times_s, starts_s), 1000 * values_s, reasons)

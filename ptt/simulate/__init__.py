@@ -1,0 +1,22 @@
+"""A simulator with known truth. One model of the circulation drives every sensor.
+
+It shares no code with the detectors, so that an error in one cannot hide an error in the other.
+"""
+
+from ptt.simulate.devices import record_ecg, record_pulse
+from ptt.simulate.ecg import Lead
+from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
+from ptt.simulate.pulse import SITES, PulseWave, Site
+
+__all__ = [
+    "SITES",
+    "Heartbeats",
+    "Lead",
+    "Person",
+    "Phase",
+    "PulseWave",
+    "Site",
+    "record_ecg",
+    "record_pulse",
+    "simulate_heart",
+]

@@ -1,0 +1,136 @@
+"""The beat table in which every sensor ends."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sensors.faults import Fault
+from sensors.findings import Finding, counted
+from sensors.series import median, running_share
+from sensors.signal import Floats, Mask, Signal, Times
+
+Reasons = NDArray[np.object_]
+Event = Literal["depolarisation", "pulse"]
+Polarity = Literal["auto", "upright", "inverted"]
+
+LONGEST_BEAT_S = 2.5  # 24 bpm; a longer interval spans a missed beat
+NEAR_SUPPORT = 0.4  # under a half, which is all that bigeminy has
+WIDE_SUPPORT = 0.35
+POOR_SHARE = 0.2  # of beats rejected for their shape, above which a channel is reported
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """A channel's beats in order of time. Every array has one entry a beat."""
+
+    event: Event  # what the sensor sees of a heartbeat
+    fiducials_s: Mapping[str, Times]  # NaN where a beat lacks the point
+    anchor: str  # the fiducial that every beat has, and that tells beats apart
+    onset: str  # the fiducial at which intervals start and are quoted, unless a setting picks another
+    quality: Floats  # from 0 to 1
+    rejected: Reasons  # "" for an accepted beat
+    wave: Signal  # the upright, filtered signal on which the fiducials lie
+    inverted: bool = False  # whether the recorded signal was turned over
+    faults: tuple[Fault, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    measures: Mapping[str, Floats] = field(default_factory=dict)  # such as sbp_mmhg
+    method: str = ""  # a paragraph for the report
+
+    def __len__(self) -> int:
+        return len(self.quality)
+
+    def __repr__(self) -> str:
+        return f"Beats({int(self.accepted.sum())} of {len(self)} accepted)"
+
+    @property
+    def times_s(self) -> Times:
+        return self.fiducials_s[self.anchor]
+
+    @property
+    def accepted(self) -> Mask:
+        return np.asarray(self.rejected == "")
+
+    @property
+    def genuine(self) -> Mask:
+        """Beats that surely happened when they were timed, even if they are not to be measured."""
+        return np.asarray(self.accepted | (self.rejected == "ectopic"))
+
+    @property
+    def rate_bpm(self) -> float:
+        """From the median interval between neighbouring accepted beats."""
+        accepted = self.accepted
+        intervals_s = np.diff(self.times_s)[accepted[1:] & accepted[:-1]]
+        return 60 / median(intervals_s[intervals_s < LONGEST_BEAT_S])
+
+    def reasons(self, fiducial: str) -> Reasons:
+        """Why each beat's fiducial is rejected: its beat's reason, or that the point is not there."""
+        reasons = self.rejected.copy()
+        reasons[np.isnan(self.fiducials_s[fiducial]) & self.accepted] = f"no {fiducial}"
+        return reasons
+
+    def table(self) -> pd.DataFrame:
+        """One row for each fiducial of each beat."""
+        names = list(self.fiducials_s)
+        return pd.DataFrame(
+            {
+                "beat": np.repeat(np.arange(len(self)), len(names)),
+                "fiducial": np.tile(np.array(names, dtype=object), len(self)),
+                "time_s": np.column_stack([self.fiducials_s[name] for name in names]).ravel(),
+                "quality": np.repeat(self.quality, len(names)),
+                "rejected": np.column_stack([self.reasons(name) for name in names]).ravel(),
+            }
+        )
+
+
+def first_reasons(count: int, checks: Iterable[tuple[str, Mask]]) -> Reasons:
+    """For each row, the first reason whose check it fails, or ""."""
+    reasons = np.full(count, "", dtype=object)
+    for reason, failed in reversed(list(checks)):
+        reasons[failed] = reason
+    return reasons
+
+
+def span_checks(
+    wave: Signal, faults: Iterable[Fault], starts_s: Times, ends_s: Times
+) -> list[tuple[str, Mask]]:
+    """Checks that the stretch of signal which each beat needs is all there."""
+    at_edge = (starts_s < wave.start_s) | (ends_s > wave.start_s + wave.duration_s)
+    return [*((fault.reason, fault.touches(starts_s, ends_s)) for fault in faults), ("edge", at_edge)]
+
+
+def without_support(convincing: Mask, width: int) -> Mask:
+    """Beats with too few convincing ones around them.
+
+    Hours of noise throw up a convincing handful by chance, so a wider circle must hold some too.
+    """
+    return (running_share(convincing, width) < NEAR_SUPPORT) | (
+        running_share(convincing, 5 * width) < WIDE_SUPPORT
+    )
+
+
+def tally(reasons: Reasons) -> str:
+    """'gap 12, edge 1': the reasons for rejection, commonest first."""
+    return ", ".join(f"{reason} {count:,}" for reason, count in Counter(reasons[reasons != ""]).most_common())
+
+
+def quality_findings(rejected: Reasons, poor: Mask) -> list[Finding]:
+    """Say when a channel has no usable beats, or lost many for their shape."""
+    cure = "Check that source names the right column, and that the sensor was in place."
+    if not np.any(rejected == ""):
+        seen = f"None of {counted(len(rejected), 'possible beat')} can be trusted ({tally(rejected)})"
+        seen = seen if len(rejected) else "No beat was found"
+        return [
+            Finding("low_quality", f"{seen}: the channel is dead or noise, and gives no intervals. {cure}")
+        ]
+    if poor.mean() > POOR_SHARE:
+        message = (
+            f"{poor.mean():.0%} of the beats are too noisy or misshapen to time (rejected: {tally(rejected)}). "
+            "Results rest on the others, and may not cover the whole recording. Look at the channel's figures."
+        )
+        return [Finding("low_quality", message)]
+    return []

@@ -1,0 +1,52 @@
+"""Robust statistics of series with one value a beat."""
+
+import numpy as np
+from scipy import ndimage
+
+from sensors.signal import Floats, Indices, Mask
+
+MAD_TO_SD = 1.4826  # for normally distributed values
+
+
+def median(values: Floats) -> float:
+    """Median of the values that are not NaN; NaN when there are none."""
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def nearest(ordered: Floats, wanted: Floats) -> Indices:
+    """For each wanted value, the index of the closest in a series that is in order and not empty."""
+    return np.asarray(np.searchsorted((ordered[1:] + ordered[:-1]) / 2, wanted), dtype=np.int64)
+
+
+def robust_sd(values: Floats) -> float:
+    """Standard deviation from the median absolute deviation, which outliers do not move."""
+    return MAD_TO_SD * median(np.abs(values - median(values)))
+
+
+def centred_ranks(values: Floats) -> Floats:
+    """Ranks about zero. Ties share one, and NaN stays NaN."""
+    ordered = np.sort(values[~np.isnan(values)])
+    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right") - len(ordered)
+    return np.where(np.isnan(values), np.nan, ranks / 2)
+
+
+def running_median(values: Floats, width: int) -> Floats:
+    """Median of the `width` nearest known values, carried across the NaN among them."""
+    known = np.flatnonzero(~np.isnan(values))
+    if len(known) <= width // 2 + 1:
+        return np.full(len(values), median(values))
+    smooth: Floats = ndimage.median_filter(values[known], size=width, mode="mirror")
+    return smooth if len(known) == len(values) else np.interp(np.arange(len(values)), known, smooth)
+
+
+def running_share(mask: Mask, width: int) -> Floats:
+    """The share of True among the `width` nearest entries."""
+    return np.asarray(ndimage.uniform_filter1d(mask.astype(np.float64), width, mode="mirror"))
+
+
+def outliers(values: Floats, *, width: int, sds: float, floor: float) -> Mask:
+    """Values further from their running median than `floor`, and than `sds` local robust deviations."""
+    deviation = np.abs(values - running_median(values, width))
+    local_sd = MAD_TO_SD * running_median(deviation, 5 * width)
+    return np.asarray(deviation > np.maximum(floor, sds * local_sd))
