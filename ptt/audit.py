@@ -6,7 +6,6 @@ import numpy as np
 
 from ptt.drift import find_sawtooth
 from ptt.pairing import SAME_DELAY_S, SHORTEST_STRETCH, Pairing, Stretch
-from ptt.physiology import plausible_delays
 from sensors.beats import Beats
 from sensors.findings import Finding
 from sensors.series import median
@@ -26,7 +25,7 @@ def timing_findings(start: Beats, end: Beats, pairing: Pairing, accepted: Mask) 
     main = pairing.main
     if main is None or not main.usable or not accepted.any():
         return [_failure(start, end, pairing)]
-    findings = _delay_findings(start, end, pairing, main)
+    findings = _delay_findings(pairing, main)
     undecided = [stretch for stretch in pairing.stretches if stretch.verdict == "undecided"]
     if undecided:
         findings.append(_undecided(max(undecided, key=len), pairing))
@@ -46,9 +45,7 @@ def _ms(seconds: float) -> str:
 
 def _failure(start: Beats, end: Beats, pairing: Pairing) -> Finding:
     if not (start.accepted.any() and end.accepted.any()):
-        return Finding(
-            "low_quality", "A channel has no usable beats, so there are no intervals. See its own finding."
-        )
+        return Finding("low_quality", "A channel has no usable beats, so there are no intervals. See its own finding.")
     if pairing.main and pairing.verdict == "beyond_search":
         delay_s = pairing.main.chosen.delay_s
         return Finding(
@@ -64,12 +61,12 @@ def _failure(start: Beats, end: Beats, pairing: Pairing) -> Finding:
     )
 
 
-def _delay_findings(start: Beats, end: Beats, pairing: Pairing, main: Stretch) -> list[Finding]:
-    plausible = plausible_delays(start.event, end.event)
+def _delay_findings(pairing: Pairing, main: Stretch) -> list[Finding]:
+    plausible = pairing.plausible
     delay_s = main.chosen.delay_s + pairing.onset_offset_s
     if plausible.shortest_s <= delay_s <= plausible.longest_s:
         return []
-    seen = f"Each beat's {end.onset} comes {_ms(abs(delay_s))} {'after' if delay_s > 0 else 'before'} its own {start.onset}"
+    seen = f"The delay between the same beat in the two channels is {_ms(delay_s)}"
     rivals = [c.correlation for c in main.candidates if c is not main.chosen]
     if main.verdict == "decided" and np.isfinite(rivals).any():
         seen += f" (interval correlation {main.chosen.correlation:.2f}, against {np.nanmax(rivals):.2f} for the next best pairing)"
@@ -89,9 +86,7 @@ def _delay_findings(start: Beats, end: Beats, pairing: Pairing, main: Stretch) -
 def _undecided(stretch: Stretch, pairing: Pairing) -> Finding:
     chosen, offset_s = stretch.chosen, pairing.onset_offset_s
     rivals = [_ms(c.delay_s + offset_s) for c in stretch.candidates if not c.refuted and c is not chosen]
-    part = (
-        f" from {chosen.ends_s[0]:,.0f} to {chosen.ends_s[-1]:,.0f} s" if stretch is not pairing.main else ""
-    )
+    part = f" from {chosen.ends_s[0]:,.0f} to {chosen.ends_s[-1]:,.0f} s" if stretch is not pairing.main else ""
     return Finding(
         "pairing_undecided",
         f"The rhythm{part} is too regular, or too short, to show which beat belongs to which. The most plausible "
@@ -117,9 +112,7 @@ def _drift_findings(starts_s: Times, ends_s: Times, pairing: Pairing) -> list[Fi
             f"The delay moves between {_ms(low_s)} and {_ms(high_s)}, further or faster than a body's does. A device "
             "lost samples, or two clocks differ. Compare only beats that are close in time, and check the time stamps."
         )
-    lost = [
-        stretch for stretch in pairing.stretches if not stretch.usable and len(stretch) >= SHORTEST_STRETCH
-    ]
+    lost = [stretch for stretch in pairing.stretches if not stretch.usable and len(stretch) >= SHORTEST_STRETCH]
     if lost:
         messages.append(
             f"From {lost[0].chosen.ends_s[0]:,.0f} s no steady delay was found within the range searched, and "

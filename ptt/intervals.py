@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ptt.audit import level_is_trusted, timing_findings
-from ptt.pairing import SEARCH_S, Pairing, pair_beats
+from ptt.pairing import SEARCH_S, Expected, Pairing, pair_beats
 from ptt.physiology import PWV_M_S
 from sensors.beats import Beats, Reasons
 from sensors.errors import InputError
@@ -32,7 +32,7 @@ class Timing:
 
     @property
     def accepted_ms(self) -> Floats:
-        return self.values_ms[self.rejected == ""]
+        return np.asarray(self.values_ms[self.rejected == ""])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +47,7 @@ class Intervals:
 
     def __repr__(self) -> str:
         accepted_ms = self.timings[self.fiducial].accepted_ms
-        return (
-            f"Intervals(median {median(accepted_ms):.1f} ms at the {self.fiducial}, {len(accepted_ms)} beats)"
-        )
+        return f"Intervals(median {median(accepted_ms):.1f} ms at the {self.fiducial}, {len(accepted_ms)} beats)"
 
     def pwv_m_s(self, fiducial: str) -> Floats:
         """Distance over time for each accepted beat. From an ECG, the time includes the pre-ejection period."""
@@ -82,21 +80,21 @@ def measure_intervals(
     start_at: str | None = None,
     distance_cm: float | None = None,
     search_s: float = SEARCH_S,
-    implied_s: float | None = None,
+    expected: Expected | None = None,
 ) -> Intervals:
     """Pair two channels' beats by identity, and time the interval to every fiducial of `end`.
 
     Between channels of one kind an interval joins like fiducials; otherwise it starts at the onset of
     `start`, such as the R peak. `start_at` picks another start. `fiducial` is the one to quote, by default
     the onset of `end`. `distance_cm` is how much further from the heart `end` lies than `start`.
-    `search_s` and `implied_s` are those of `pair_beats`.
+    `search_s` and `expected` are those of `pair_beats`.
     """
     for setting, name, beats in (("fiducial", fiducial, end), ("start_at", start_at, start)):
         if name is not None and name not in beats.fiducials_s:
             raise InputError(
                 f"{setting} is '{name}', but that channel's fiducials are: {', '.join(beats.fiducials_s)}."
             )
-    pairing = pair_beats(start, end, search_s=search_s, implied_s=implied_s)
+    pairing = pair_beats(start, end, search_s=search_s, expected=expected)
     beat_reasons = _beat_reasons(start, end, pairing.partners)
     timings = {}
     for name in end.fiducials_s:
@@ -105,9 +103,7 @@ def measure_intervals(
 
     fiducial = fiducial or end.onset
     findings = timing_findings(start, end, pairing, timings[end.anchor].rejected == "")
-    distance_m = (
-        distance_cm / 100 if distance_cm and distance_cm > 0 and level_is_trusted(findings) else np.nan
-    )
+    distance_m = distance_cm / 100 if distance_cm and distance_cm > 0 and level_is_trusted(findings) else np.nan
     time_s = median(timings[end.onset].accepted_ms) / 1000
     if np.isfinite(distance_m * time_s) and not PWV_M_S[0] * time_s < distance_m < PWV_M_S[1] * time_s:
         message = (
@@ -133,9 +129,7 @@ def _beat_reasons(start: Beats, end: Beats, partners: Indices) -> Reasons:
     return reasons
 
 
-def _timing(
-    start: Beats, first: str, end: Beats, last: str, partners: Indices, beat_reasons: Reasons
-) -> Timing:
+def _timing(start: Beats, first: str, end: Beats, last: str, partners: Indices, beat_reasons: Reasons) -> Timing:
     starts_s, ends_s = start.fiducials_s[first], _of_partners(end.fiducials_s[last], partners)
     values_s = ends_s - starts_s
     reasons, accepted = beat_reasons.copy(), beat_reasons == ""

@@ -1,0 +1,40 @@
+"""Files to signals to timed beats. Everything here works on arrays, and knows nothing of studies."""
+
+from typing import TYPE_CHECKING
+
+from sensors.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from sensors.beats import Beats
+    from sensors.ecg import ecg_beats
+    from sensors.errors import InputError
+    from sensors.findings import Finding
+    from sensors.pressure import pressure_beats
+    from sensors.pulse import pulse_beats
+    from sensors.readers import read_recording
+    from sensors.signal import Signal
+
+__all__ = [
+    "Beats",
+    "Finding",
+    "InputError",
+    "Signal",
+    "ecg_beats",
+    "pressure_beats",
+    "pulse_beats",
+    "read_recording",
+]
+
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        "Beats": "sensors.beats",
+        "ecg_beats": "sensors.ecg",
+        "InputError": "sensors.errors",
+        "Finding": "sensors.findings",
+        "pressure_beats": "sensors.pressure",
+        "pulse_beats": "sensors.pulse",
+        "read_recording": "sensors.readers",
+        "Signal": "sensors.signal",
+    },
+)

@@ -95,9 +95,7 @@ def first_reasons(count: int, checks: Iterable[tuple[str, Mask]]) -> Reasons:
     return reasons
 
 
-def span_checks(
-    wave: Signal, faults: Iterable[Fault], starts_s: Times, ends_s: Times
-) -> list[tuple[str, Mask]]:
+def span_checks(wave: Signal, faults: Iterable[Fault], starts_s: Times, ends_s: Times) -> list[tuple[str, Mask]]:
     """Checks that the stretch of signal which each beat needs is all there."""
     at_edge = (starts_s < wave.start_s) | (ends_s > wave.start_s + wave.duration_s)
     return [*((fault.reason, fault.touches(starts_s, ends_s)) for fault in faults), ("edge", at_edge)]
@@ -108,9 +106,7 @@ def without_support(convincing: Mask, width: int) -> Mask:
 
     Hours of noise throw up a convincing handful by chance, so a wider circle must hold some too.
     """
-    return (running_share(convincing, width) < NEAR_SUPPORT) | (
-        running_share(convincing, 5 * width) < WIDE_SUPPORT
-    )
+    return (running_share(convincing, width) < NEAR_SUPPORT) | (running_share(convincing, 5 * width) < WIDE_SUPPORT)
 
 
 def tally(reasons: Reasons) -> str:
@@ -124,9 +120,7 @@ def quality_findings(rejected: Reasons, poor: Mask) -> list[Finding]:
     if not np.any(rejected == ""):
         seen = f"None of {counted(len(rejected), 'possible beat')} can be trusted ({tally(rejected)})"
         seen = seen if len(rejected) else "No beat was found"
-        return [
-            Finding("low_quality", f"{seen}: the channel is dead or noise, and gives no intervals. {cure}")
-        ]
+        return [Finding("low_quality", f"{seen}: the channel is dead or noise, and gives no intervals. {cure}")]
     if poor.mean() > POOR_SHARE:
         message = (
             f"{poor.mean():.0%} of the beats are too noisy or misshapen to time (rejected: {tally(rejected)}). "

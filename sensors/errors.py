@@ -7,3 +7,14 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback, which would only bury the message.
         return [f"{type(self).__name__}: {self}"]
+
+
+class SettingError(InputError):
+    """Input that one setting would put right. A study adds where in its file that setting is."""
+
+    def __init__(self, problem: str, setting: str, cure: str = "Set") -> None:
+        super().__init__(problem, setting, cure)
+        self.problem, self.setting, self.cure = problem, setting, cure
+
+    def __str__(self) -> str:
+        return f"{self.problem}\n{self.cure} {self.setting}."

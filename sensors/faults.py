@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sensors.compiled import compiled
 from sensors.findings import Finding, counted
@@ -157,7 +156,7 @@ def _scan(values: Floats, jump: float) -> tuple[Mask, bool, Mask]:
     return large, missing > 0, holds
 
 
-def _around(values: Floats, suspects: Indices, reach: int) -> tuple[Indices, NDArray[np.float64]]:
+def _around(values: Floats, suspects: Indices, reach: int) -> tuple[Indices, Floats]:
     inner = suspects[(suspects >= reach) & (suspects < len(values) - reach)]
     near = values[inner[:, None] + np.arange(-reach, reach + 1)]
     whole = np.isfinite(near).all(axis=1)
@@ -169,7 +168,7 @@ def _spikes(values: Floats, suspects: Indices, height: float) -> Indices:
     suspects, near = _around(values, suspects, 2)
     before, bend, after = (-np.diff(near, 2) / 2).T
     lone = (np.abs(before + bend / 2) < 0.2 * np.abs(bend)) & (np.abs(after + bend / 2) < 0.2 * np.abs(bend))
-    return suspects[lone & (np.abs(bend) > height)]
+    return np.asarray(suspects[lone & (np.abs(bend) > height)])
 
 
 def _steps(values: Floats, suspects: Indices, usual: _UsualWave) -> Indices:
@@ -196,19 +195,15 @@ def _held(
 
     def change_at(reach: Indices | int) -> Floats:
         outside = np.clip([firsts - reach, lasts - 1 + reach], 0, len(values) - 1)
-        return np.abs(values[outside] - level)
+        return np.asarray(np.abs(values[outside] - level))
 
     steps = CLIPPED_FALL_STEPS * usual.resolution
     finite = np.isfinite(values)
-    at_rail = (level == values.max(where=finite, initial=-np.inf)) | (
-        level == values.min(where=finite, initial=np.inf)
-    )
+    at_rail = (level == values.max(where=finite, initial=-np.inf)) | (level == values.min(where=finite, initial=np.inf))
     fall = change_at(np.minimum(length, signal.samples(FROZEN_S)))
     corners = (fall.min(axis=0) > steps) & (change_at(2).min(axis=0) > 0.05 * usual.sustained_change)
     jumps = change_at(1).max(axis=0) > max(steps, 0.7 * usual.sustained_change)
-    frozen = (jumps & (length >= signal.samples(FROZEN_S))) | (
-        corners & (length >= signal.samples(PLATEAU_S))
-    )
+    frozen = (jumps & (length >= signal.samples(FROZEN_S))) | (corners & (length >= signal.samples(PLATEAU_S)))
     clipped = at_rail & corners & (length < signal.samples(BEAT_WINDOW_S))
     flat = ~clipped & ((length >= signal.samples(BEAT_WINDOW_S)) | frozen)
     return (firsts[flat], lasts[flat]), (firsts[clipped], lasts[clipped])

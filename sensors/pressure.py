@@ -34,9 +34,7 @@ def pressure_beats(
         level = zero_phase(working, design(working.rate_hz, BAND_HZ))
         level = level.with_values(-level.values) if beats.inverted else level
 
-    sbp, dbp = (
-        np.where(beats.accepted, level.at(beats.fiducials_s[name]), np.nan) for name in ("peak", "foot")
-    )
+    sbp, dbp = (np.where(beats.accepted, level.at(beats.fiducials_s[name]), np.nan) for name in ("peak", "foot"))
     measures = dict(zip(MEASURES, (sbp, dbp, _beat_means(level, beats), sbp - dbp), strict=True))
     findings = []
     middle = median((sbp + 2 * dbp) / 3)
@@ -54,10 +52,10 @@ def pressure_beats(
             "line, which falsifies the pressures and delays the wave. Consider leaving this channel out."
         )
         findings.append(Finding("implausible", message))
-    method = " Systolic and diastolic pressure were read at the peak and the minimum, and mean pressure from foot to foot."
-    return replace(
-        beats, measures=measures, findings=(*beats.findings, *findings), method=beats.method + method
+    method = (
+        " Systolic and diastolic pressure were read at the peak and the minimum, and mean pressure from foot to foot."
     )
+    return replace(beats, measures=measures, findings=(*beats.findings, *findings), method=beats.method + method)
 
 
 def _beat_means(level: Signal, beats: Beats) -> Floats:
@@ -68,9 +66,7 @@ def _beat_means(level: Signal, beats: Beats) -> Floats:
     whole &= lengths_s < np.fmin(LONGEST_BEAT_S, MISSED_BEAT * running_median(lengths_s, 15))
     for fault in beats.faults:
         whole &= ~fault.touches(feet_s[:-1], feet_s[1:])
-    area = Signal(
-        np.nancumsum(level.values) / level.rate_hz, level.rate_hz, level.start_s + 0.5 / level.rate_hz
-    )
+    area = Signal(np.nancumsum(level.values) / level.rate_hz, level.rate_hz, level.start_s + 0.5 / level.rate_hz)
     means = np.full(len(beats), np.nan)
     means[:-1][whole] = np.diff(area.at(feet_s))[whole] / lengths_s[whole]
     return means

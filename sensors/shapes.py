@@ -54,9 +54,7 @@ def best_matches(values: Floats, centres: Indices, template: Floats, reach: int)
     half = width // 2
     places, fits = centres.copy(), np.zeros(len(centres))
     for beat in range(len(centres)):
-        for place in range(
-            max(centres[beat] - reach, half), min(centres[beat] + reach + 1, len(values) - half)
-        ):
+        for place in range(max(centres[beat] - reach, half), min(centres[beat] + reach + 1, len(values) - half)):
             part = values[place - half : place - half + width]
             total, power, product = 0.0, 0.0, 0.0
             for k in range(width):

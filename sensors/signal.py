@@ -42,9 +42,7 @@ class Signal:
                 f"{values.dtype}. Pass one channel at a time."
             )
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
-            raise InputError(
-                f"rate_hz is {self.rate_hz}. It must be the positive number of samples a second."
-            )
+            raise InputError(f"rate_hz is {self.rate_hz}. It must be the positive number of samples a second.")
         if not math.isfinite(self.start_s):
             raise InputError(f"start_s is {self.start_s}. It must be the time of the first sample.")
         owned = values.flags.owndata and not values.flags.writeable

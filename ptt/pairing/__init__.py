@@ -29,6 +29,14 @@ SHORTEST_STRETCH = 40  # beats, for an undecided delay that differs from the res
 Verdict = Literal["decided", "implied", "undecided", "beyond_search", "unrelated", "no_beats"]
 
 
+@dataclass(frozen=True)
+class Expected:
+    """The delay between two channels' anchors that other pairings add up to."""
+
+    delay_s: float
+    certain: bool  # whether all of those were decided
+
+
 @dataclass(frozen=True, eq=False)
 class Stretch:
     """Part of a recording in which the delay has no jump, and how it was paired."""
@@ -51,6 +59,7 @@ class Pairing:
 
     partners: Indices  # -1 where the partner is missing
     stretches: tuple[Stretch, ...]
+    plausible: Delays  # between the two channels' onsets
     onset_offset_s: float  # the delays here join anchors; adding this gives the delay between onsets
 
     @property
@@ -67,23 +76,23 @@ class Pairing:
         """The usual delay between the two channels' anchors."""
         return self.main.chosen.delay_s if self.main and self.main.usable else np.nan
 
+    @property
+    def strangeness(self) -> float:
+        return self.plausible.strangeness(self.delay_s + self.onset_offset_s)
 
-def pair_beats(
-    start: Beats, end: Beats, *, search_s: float = SEARCH_S, implied_s: float | None = None
-) -> Pairing:
+
+def pair_beats(start: Beats, end: Beats, *, search_s: float = SEARCH_S, expected: Expected | None = None) -> Pairing:
     """Establish from the rhythm which end beat belongs to each start beat, up to `search_s` either way.
 
-    Where the rhythm cannot decide, the candidate at `implied_s` is taken (a delay between anchors that is
-    known from other channels), or else the most plausible one.
+    Where the rhythm cannot decide, the `expected` candidate is taken, or else the most plausible one.
     """
     if not 0 < search_s <= LONGEST_SEARCH_S:
-        raise InputError(
-            f"search_s is {search_s:g}. It must be above 0 and at most {LONGEST_SEARCH_S:g} seconds."
-        )
+        raise InputError(f"search_s is {search_s:g}. It must be above 0 and at most {LONGEST_SEARCH_S:g} seconds.")
+    at_onsets = plausible_delays(start.event, end.event)
     if not (start.accepted.any() and end.accepted.any()):
-        return Pairing(np.full(len(start), -1), (), np.nan)
+        return Pairing(np.full(len(start), -1), (), at_onsets, np.nan)
     offset_s = _anchor_to_onset_s(end) - _anchor_to_onset_s(start)
-    plausible = plausible_delays(start.event, end.event).shifted(-offset_s)
+    plausible = at_onsets.shifted(-offset_s)
 
     # End beats far from any sound start beat are evidence of nothing.
     sound_s, ends_s = start.times_s[start.genuine], end.times_s[end.genuine]
@@ -92,17 +101,15 @@ def pair_beats(
         weigh_candidates(start.times_s, start.genuine, ends_s[beats], rough_s, search_s)
         for beats, rough_s in (follow_delay(sound_s, ends_s, search_s) if len(ends_s) else [])
     ]
-    stretches = _reconciled([_choose(c, search_s, plausible, implied_s) for c in weighed if c])
-    return Pairing(_partners(start, end, stretches), tuple(stretches), offset_s)
+    stretches = _reconciled([_choose(c, search_s, plausible, expected) for c in weighed if c])
+    return Pairing(_partners(start, end, stretches), tuple(stretches), at_onsets, offset_s)
 
 
 def _anchor_to_onset_s(beats: Beats) -> float:
     return median((beats.fiducials_s[beats.onset] - beats.times_s)[beats.accepted])
 
 
-def _choose(
-    candidates: list[Candidate], search_s: float, plausible: Delays, implied_s: float | None
-) -> Stretch:
+def _choose(candidates: list[Candidate], search_s: float, plausible: Delays, expected: Expected | None) -> Stretch:
     within = tuple(c for c in candidates if abs(c.delay_s) <= search_s)
     standing = [c for c in within if not c.refuted]
     if not standing:
@@ -111,10 +118,10 @@ def _choose(
     chosen = min(standing, key=lambda c: plausible.strangeness(c.delay_s))
     # A lone candidate that had no rival to beat has not been tested.
     verdict: Verdict = "decided" if len(standing) == 1 and any(c.refuted for c in candidates) else "undecided"
-    if verdict == "undecided" and implied_s is not None:
-        closest = min(standing, key=lambda c: abs(c.delay_s - implied_s))
-        if abs(closest.delay_s - implied_s) < SAME_DELAY_S:
-            chosen, verdict = closest, "implied"
+    if verdict == "undecided" and expected is not None:
+        closest = min(standing, key=lambda c: abs(c.delay_s - expected.delay_s))
+        if abs(closest.delay_s - expected.delay_s) < SAME_DELAY_S:
+            chosen, verdict = closest, "implied" if expected.certain else "undecided"
     return Stretch(within, chosen, "unrelated" if _unrelated(chosen) else verdict)
 
 

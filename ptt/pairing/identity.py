@@ -28,6 +28,7 @@ WHITENING_ORDER = 4
 FEWEST_INNOVATIONS = 30
 LONE_PEAK_Z = 4.0
 LONE_PEAK_RMS = 3.0  # times that of the other candidates
+FAINT_S = 0.0025  # breathing can leave this much behind, so a fainter peak must stand one RMS higher
 RUNNER_UP_FACTOR = 1.5
 RUNNER_UP_Z = 2.5
 
@@ -60,12 +61,10 @@ class Candidate:
         series = [np.round(s[both], 6) for s in (self.start_intervals_s, self.end_intervals_s)]
         if both.sum() < FEWEST_INTERVALS or min(np.ptp(s) for s in series) == 0:
             return np.nan
-        return float(np.corrcoef([centred_ranks(s) for s in series])[0, 1])
+        return float(np.asarray(np.corrcoef([centred_ranks(s) for s in series]))[0, 1])
 
 
-def weigh_candidates(
-    starts_s: Times, genuine: Mask, ends_s: Times, rough_s: Times, search_s: float
-) -> list[Candidate]:
+def weigh_candidates(starts_s: Times, genuine: Mask, ends_s: Times, rough_s: Times, search_s: float) -> list[Candidate]:
     """The pairing that `rough_s` follows and those whole beats away from it, in order of delay."""
     sound = np.flatnonzero(genuine)
     owners = sound[nearest(starts_s[sound], ends_s - rough_s)]
@@ -164,7 +163,7 @@ def _by_innovations(starts_s: Floats, ends_s: Floats, owners: Indices, shifts: I
     """Refute all candidates but one, if the unpredictable part of the rhythm reappears under that one alone.
 
     An autoregressive model takes breathing and slow waves out of both series of intervals. What is left
-    is often a millisecond or two, but no wrong pairing can imitate it.
+    is often a millisecond or two, but a wrong pairing can hardly imitate it.
     """
     undecided = np.zeros(len(shifts), dtype=bool)
     if np.isfinite(ends_s).sum() < FEWEST_INNOVATIONS or len(shifts) < 3:
@@ -179,14 +178,13 @@ def _by_innovations(starts_s: Floats, ends_s: Floats, owners: Indices, shifts: I
     if len(whole) < FEWEST_INNOVATIONS:
         return undecided
     whitening = np.append(-np.linalg.lstsq(whole[:, :-1], whole[:, -1])[0], 1)
-    if robust_sd(start @ whitening) < FLOOR_S / 10:
+    size_s = robust_sd(start @ whitening)
+    if size_s < FLOOR_S:
         return undecided
     # Ranks, or one mistimed beat in each channel would make a peak of its own.
     start_new, end_new = centred_ranks(start @ whitening), centred_ranks(end @ whitening)
     known = np.flatnonzero(np.isfinite(end_new))
-    rows = np.pad(start_new, WHITENING_ORDER, constant_values=np.nan)[
-        known + WHITENING_ORDER + shifts[:, None]
-    ]
+    rows = np.pad(start_new, WHITENING_ORDER, constant_values=np.nan)[known + WHITENING_ORDER + shifts[:, None]]
     count = np.isfinite(rows).sum(axis=1).min()
     if count < FEWEST_INNOVATIONS:
         return undecided
@@ -196,6 +194,6 @@ def _by_innovations(starts_s: Floats, ends_s: Floats, owners: Indices, shifts: I
     best = int(np.argmax(z))
     others = np.delete(z, best)
     # What the model leaves of a periodic rhythm raises many candidates at once, never one alone.
-    chance = max(LONE_PEAK_Z, LONE_PEAK_RMS * np.sqrt(np.mean(others**2)))
+    chance = max(LONE_PEAK_Z, (LONE_PEAK_RMS + (size_s < FAINT_S)) * np.sqrt(np.mean(others**2)))
     lone = z[best] > max(chance, RUNNER_UP_FACTOR * others.max(), others.max() + RUNNER_UP_Z)
     return np.arange(len(shifts)) != best if lone else undecided

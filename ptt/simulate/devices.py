@@ -35,9 +35,7 @@ def record_ecg(
     times_s = _clock(heart, rate_hz)
     height = max(abs(lead.r), abs(lead.s))
     added = wander * heart.breath(times_s) + hum * np.sin(2 * np.pi * mains_hz * times_s)
-    return Signal(
-        _noisy(ecg_wave(heart, times_s, lead) + height * added, noise * height, seed), rate_hz, unit="mV"
-    )
+    return Signal(_noisy(ecg_wave(heart, times_s, lead) + height * added, noise * height, seed), rate_hz, unit="mV")
 
 
 def record_pulse(
@@ -56,9 +54,7 @@ def record_pulse(
     person = wave.heart.person
     times_s = _clock(wave.heart, rate_hz) - delay_s
     if wave.pressure:  # its breathing is already in the model
-        return Signal(
-            _noisy(wave.at(times_s), noise * (person.sbp_mmhg - person.dbp_mmhg), seed), rate_hz, unit="mmHg"
-        )
+        return Signal(_noisy(wave.at(times_s), noise * (person.sbp_mmhg - person.dbp_mmhg), seed), rate_hz, unit="mmHg")
     return Signal(_noisy(wave.at(times_s) + wander * wave.heart.breath(times_s), noise, seed), rate_hz)
 
 
@@ -94,8 +90,6 @@ def with_movement(signal: Signal, start_s: float, end_s: float, size: float, *, 
     rng = np.random.default_rng(seed)
     values, span = signal.values.copy(), _during(signal, start_s, end_s)
     times_s = signal.times_s[span]
-    swings = (
-        np.sin(2 * np.pi * (rng.uniform(0.5, 6, (18, 1)) * times_s + rng.random((18, 1)))).sum(axis=0) / 3
-    )
+    swings = np.sin(2 * np.pi * (rng.uniform(0.5, 6, (18, 1)) * times_s + rng.random((18, 1)))).sum(axis=0) / 3
     values[span] += size * swings * np.sin(np.pi * (times_s - start_s) / (end_s - start_s))
     return signal.with_values(values)

@@ -62,9 +62,7 @@ class Heartbeats:
         return _breath(self.person, times_s)
 
 
-def simulate_heart(
-    duration_s: float, person: Person, protocol: tuple[Phase, ...] = (), *, seed: int
-) -> Heartbeats:
+def simulate_heart(duration_s: float, person: Person, protocol: tuple[Phase, ...] = (), *, seed: int) -> Heartbeats:
     """Beat by beat: the rhythm, then the pressure, then the pre-ejection period and wave speed that follow."""
     rng = np.random.default_rng(seed)
     grid_s = np.arange(-LEAD_S, duration_s + LEAD_S, 0.05)
@@ -72,9 +70,7 @@ def simulate_heart(
     swing = person.sinus_arrhythmia * _breath(person, grid_s) + person.variability * _slow(grid_s, 5.0, rng)
     # A beat fires each time the integrated rate passes a whole number.
     cycles = np.cumsum(rate_bpm / 60 * (1 + swing)) * 0.05 + rng.uniform()
-    intervals_s = np.diff(
-        np.interp(np.arange(np.ceil(cycles[0]), cycles[-1]), cycles, grid_s), prepend=-LEAD_S
-    )
+    intervals_s = np.diff(np.interp(np.arange(np.ceil(cycles[0]), cycles[-1]), cycles, grid_s), prepend=-LEAD_S)
     if person.fibrillation:
         intervals_s = intervals_s * (0.55 + rng.gamma(5.0, 0.09, len(intervals_s)))
     else:
@@ -83,12 +79,8 @@ def simulate_heart(
 
     ectopic = rng.random(len(r_peak_s)) < person.ectopic_share
     ectopic &= ~np.roll(ectopic, 1)
-    r_peak_s = (
-        r_peak_s - ectopic * rng.uniform(0.25, 0.38, len(r_peak_s)) * intervals_s
-    )  # a full pause follows
-    filling = np.clip(
-        np.diff(r_peak_s, prepend=-LEAD_S) * np.interp(r_peak_s, grid_s, rate_bpm) / 60, 0.5, 1.4
-    )
+    r_peak_s = r_peak_s - ectopic * rng.uniform(0.25, 0.38, len(r_peak_s)) * intervals_s  # a full pause follows
+    filling = np.clip(np.diff(r_peak_s, prepend=-LEAD_S) * np.interp(r_peak_s, grid_s, rate_bpm) / 60, 0.5, 1.4)
     stroke = np.where(ectopic, rng.choice([0.0, 0.6], len(r_peak_s)), filling**0.5)
 
     change_mmhg = _response(r_peak_s, protocol, [phase.pressure_mmhg for phase in protocol])
@@ -97,13 +89,7 @@ def simulate_heart(
     pulse_mmhg = (person.sbp_mmhg - person.dbp_mmhg + 0.5 * change_mmhg) * stroke
     # The pre-ejection period has causes of its own, which is why PAT follows pressure less well than PTT.
     faster_bpm = np.interp(r_peak_s, grid_s, rate_bpm) - person.rate_bpm
-    pep_ms = (
-        person.pep_ms
-        - 0.5 * faster_bpm
-        + 2.0 * _slow(r_peak_s, 20.0, rng)
-        + 25 * (1 - filling)
-        + 30 * ectopic
-    )
+    pep_ms = person.pep_ms - 0.5 * faster_bpm + 2.0 * _slow(r_peak_s, 20.0, rng) + 25 * (1 - filling) + 30 * ectopic
     return Heartbeats(
         person=person,
         duration_s=duration_s,
@@ -132,7 +118,5 @@ def _response(times_s: Times, protocol: tuple[Phase, ...], changes: list[float])
     """The body takes about 20 s to answer a manoeuvre, and as long to recover."""
     response = np.zeros(len(times_s))
     for phase, change in zip(protocol, changes, strict=True):
-        response += change * (
-            expit((times_s - phase.start_s - 10) / 4) - expit((times_s - phase.end_s - 10) / 4)
-        )
+        response += change * (expit((times_s - phase.start_s - 10) / 4) - expit((times_s - phase.end_s - 10) / 4))
     return response

@@ -54,9 +54,7 @@ def ecg_beats(
 
     size = peaks.sizes / running_median(np.where(peaks.likeness < ALIKE, np.nan, peaks.sizes), NOISE_BEATS)
     other_shape = (peaks.likeness < ALIKE) | (size > SIZE_FACTOR) | (size < 1 / SIZE_FACTOR)
-    noise = without_support(
-        ((contrast > CONTRAST) & ~other_shape) | (peaks.likeness > UNMISTAKABLE), NOISE_BEATS
-    )
+    noise = without_support(((contrast > CONTRAST) & ~other_shape) | (peaks.likeness > UNMISTAKABLE), NOISE_BEATS)
     noise |= not is_narrow(wave, peaks)
     ectopic = ectopic_beats(times_s, other_shape) & ~noise
     rejected = first_reasons(
@@ -111,11 +109,7 @@ def _rhythm_findings(inverted: bool, ectopic: int, keep_ectopic: bool) -> list[F
         )
         findings.append(Finding("inverted", message))
     if ectopic:
-        fate = (
-            "They are kept, as keep_ectopic asks"
-            if keep_ectopic
-            else "They are rejected unless keep_ectopic is set"
-        )
+        fate = "They are kept, as keep_ectopic asks" if keep_ectopic else "They are rejected unless keep_ectopic is set"
         message = (
             f"{counted(ectopic, 'beat')} came early. The heart ejects such beats weakly and late, so their "
             f"intervals say little about the arteries. {fate}."

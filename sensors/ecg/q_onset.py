@@ -22,9 +22,7 @@ def q_onsets(ecg: Signal, r_peaks_s: Times, normal: Mask) -> Times:
     if normal.any():
         slopes = _backward_slopes(ecg.values, ecg.position_of(r_peaks_s[normal]), len(lags_s))
         average = ndimage.uniform_filter1d(slopes, AVERAGED_BEATS, axis=0, mode="reflect")
-        onsets_s[normal] = (
-            r_peaks_s[normal] - _quiet_from(np.abs(average), ecg.samples(QUIET_S)) / ecg.rate_hz
-        )
+        onsets_s[normal] = r_peaks_s[normal] - _quiet_from(np.abs(average), ecg.samples(QUIET_S)) / ecg.rate_hz
     return onsets_s
 
 
@@ -48,7 +46,7 @@ def _quiet_from(slopes: Floats, lasting: int) -> Floats:
     lags = np.full(len(slopes), np.nan)
     for beat in range(len(slopes)):
         row = slopes[beat]
-        steepest = np.argmax(row[: len(row) * 2 // 3])
+        steepest = int(np.argmax(row[: len(row) * 2 // 3]))
         threshold = QUIET_SLOPE * row[steepest]
         loud = steepest
         for k in range(steepest, len(row)):

@@ -10,9 +10,7 @@ from sensors.series import running_median
 from sensors.shapes import local_maxima
 from sensors.signal import Floats, Indices, Signal, runs
 
-SLOPE_S = (
-    0.016  # each of the two averages that the slope is taken between; T waves and muscle noise fall outside
-)
+SLOPE_S = 0.016  # each of the two averages that the slope is taken between; T waves and muscle noise fall outside
 ENVELOPE_S = 0.08  # one QRS complex
 REFRACTORY_S = 0.2
 T_WAVE_S = 0.4  # a weaker peak this soon after a beat is likely its T wave

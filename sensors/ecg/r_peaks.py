@@ -88,7 +88,7 @@ def _on_time(centres: Indices) -> Mask:
 
 def _from_baseline(rows: Floats) -> Floats:
     """Measured from the level just before the complex."""
-    return np.nan_to_num(rows - rows[:, :3].mean(axis=1, keepdims=True))
+    return np.asarray(np.nan_to_num(rows - rows[:, :3].mean(axis=1, keepdims=True)))
 
 
 def _main_wave(normal: Floats, polarity: Polarity) -> tuple[float, int]:

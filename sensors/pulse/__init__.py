@@ -51,9 +51,7 @@ def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, 
     if not 0 < fraction < 1:
         raise InputError(f"fraction is {fraction:g}. It is a share of the pulse's height, between 0 and 1.")
     rate_hz = screened.signal.rate_hz
-    working = at_working_rate(
-        screened.signal, max(LOWEST_WORKING_HZ, SAMPLES_A_CYCLE * min(band_hz[1], rate_hz / 2))
-    )
+    working = at_working_rate(screened.signal, max(LOWEST_WORKING_HZ, SAMPLES_A_CYCLE * min(band_hz[1], rate_hz / 2)))
     wave = zero_phase(working, design(working.rate_hz, band_hz))
     slope = derivative(wave)
     smooth = smoothed(slope, SMOOTHING_S)

@@ -99,9 +99,7 @@ def _landmarks(wave: Floats, slope: Floats, upstrokes: Indices, rate_hz: float, 
 
 
 @compiled
-def _notch(
-    slope: Floats, first: int, last: int, limit: int, steepest: float, rate_hz: float
-) -> tuple[float, float]:
+def _notch(slope: Floats, first: int, last: int, limit: int, steepest: float, rate_hz: float) -> tuple[float, float]:
     """The dicrotic notch and the diastolic peak, around the place where the fall slackens most.
 
     Where the wave rises again they are its minimum and maximum. Where it has only a shoulder, they are
@@ -119,9 +117,7 @@ def _notch(
         before, after = shoulder, shoulder
         while before > start and slope[before] > 0:
             before -= 1
-        while (
-            after < min(limit, shoulder + round(LONGEST_DIASTOLIC_RISE_S * rate_hz)) and slope[after + 1] > 0
-        ):
+        while after < min(limit, shoulder + round(LONGEST_DIASTOLIC_RISE_S * rate_hz)) and slope[after + 1] > 0:
             after += 1
         notch = before + _crossing(slope, before, 0.0) if slope[before] <= 0 else np.nan
         return notch, after + _crossing(slope, after, 0.0) if slope[after + 1] <= 0 else np.nan
@@ -129,9 +125,7 @@ def _notch(
     for i in range(start + 1, shoulder):
         if slope[i + 1] - slope[i - 1] > slope[bend + 1] - slope[bend - 1]:
             bend = i
-    shift = _vertex(
-        slope[bend] - slope[bend - 2], slope[bend + 1] - slope[bend - 1], slope[bend + 2] - slope[bend]
-    )
+    shift = _vertex(slope[bend] - slope[bend - 2], slope[bend + 1] - slope[bend - 1], slope[bend + 2] - slope[bend])
     return bend + shift, shoulder + _vertex(slope[shoulder - 1], slope[shoulder], slope[shoulder + 1])
 
 
@@ -159,4 +153,4 @@ def _crossing(values: Floats, i: int, level: float) -> float:
     u = (level - values[i]) / rise
     curve = (values[i + 2] - values[i + 1] - values[i] + values[i - 1]) / 4
     corrected = u + curve * u * (1 - u) / rise
-    return corrected if 0 <= corrected <= 1 else u
+    return float(corrected if 0 <= corrected <= 1 else u)

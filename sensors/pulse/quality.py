@@ -43,9 +43,7 @@ def likeness(slope: Signal, steepest_s: Times, usable: Mask) -> Floats:
         own = shapes[group]
         fit = own @ own.sum(axis=0)
         # The better half makes the template, so that a burst of artefact does not.
-        template = (
-            own[fit >= np.sort(fit)[len(fit) // 2 - 1]].sum(axis=0) if len(group) > 20 else own.sum(axis=0)
-        )
+        template = own[fit >= np.sort(fit)[len(fit) // 2 - 1]].sum(axis=0) if len(group) > 20 else own.sum(axis=0)
         quality[first:last] = shapes[first:last] @ template / max(float(np.linalg.norm(template)), 1e-12)
     return np.clip(quality, 0, 1)
 
@@ -76,14 +74,10 @@ def shape_checks(
     misshapen = (quality < LEAST_QUALITY) | np.isnan(rises_s) | np.isnan(heights)
     # An artefact fades in and out, and bends the beats at its fringe less than it takes to fail alone.
     flaw = 1 - quality
-    blemished = flaw > BLEMISH + BLEMISH_FACTOR * running_median(
-        np.where(good, flaw, np.nan), TEMPLATE_BEATS + 1
-    )
+    blemished = flaw > BLEMISH + BLEMISH_FACTOR * running_median(np.where(good, flaw, np.nan), TEMPLATE_BEATS + 1)
     artefacts_s = np.concatenate([[-np.inf], steepest_s[misshapen & usable], [np.inf]])
     following = np.searchsorted(artefacts_s, steepest_s)
-    beside = (
-        np.minimum(artefacts_s[following] - steepest_s, steepest_s - artefacts_s[following - 1]) < FRINGE_S
-    )
+    beside = np.minimum(artefacts_s[following] - steepest_s, steepest_s - artefacts_s[following - 1]) < FRINGE_S
     return [
         ("odd shape", misshapen | (blemished & beside)),
         ("noise", noise),

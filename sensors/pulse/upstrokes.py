@@ -37,9 +37,7 @@ def find_upstrokes(slope: Signal) -> Indices:
     steepest = np.fmax.reduce(blocks, axis=1)
     steepest[steepest <= 0] = np.nan
     # Where the sensor is off, its noise must not become the usual pulse.
-    level = np.fmax(
-        running_median(steepest, LEVEL_WINDOWS), 0.1 * running_median(steepest, 25 * LEVEL_WINDOWS)
-    )
+    level = np.fmax(running_median(steepest, LEVEL_WINDOWS), 0.1 * running_median(steepest, 25 * LEVEL_WINDOWS))
     level = level[np.minimum(peaks // blocks.shape[1], len(blocks) - 1)]
     strong = slope.values[peaks] > WEAKEST * level
     peaks = peaks[strong]

@@ -1,0 +1,25 @@
+# A simulated cohort: no person was measured. Its recordings are written to simulated/ on first use,
+# and simulated/participants.csv says which fault each subject shows.
+# To start a study of your own, copy this file to another folder and delete the `simulate` line.
+name: demo
+simulate: {subjects: 8, seed: 2026}
+subjects: simulated/participants.csv
+
+recordings:
+  wearable:
+    path: simulated/sub-{subject}/wearable.csv
+    time: t
+    channels:
+      ecg:    {kind: ecg, source: II}
+      wrist:  {kind: ppg, source: wrist_ir, distance_cm: 72}
+      finger: {kind: ppg, source: finger_ir, distance_cm: 90}
+  monitor:
+    path: simulated/sub-{subject}/monitor.csv
+    time: t
+    channels:
+      artery: {kind: pressure, source: ABP, distance_cm: 68}
+
+intervals:
+  pat:       {from: ecg, to: finger}
+  pat_wrist: {from: ecg, to: wrist}
+  ptt:       {from: wrist, to: finger}

@@ -1,0 +1,127 @@
+"""The look that all figures share."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+
+from ptt.steps import Results
+
+WIDTH_IN = 4.8  # with 9 pt type, still 6 pt when printed 85 mm wide
+REJECTED = "0.45"
+MASKED = "0.88"
+INK = "0.15"
+MOST_VECTOR_POINTS = 3000
+_PALETTE = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 2, 1, 4, 3, 9, 5, 6)]
+_STYLE: Any = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper"),
+    **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 9),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8.5),
+    "font.sans-serif": ["DejaVu Sans"],  # ships with matplotlib, so figures look the same everywhere
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.handletextpad": 0.5,
+    "legend.handlelength": 1.2,
+    "legend.columnspacing": 0.9,
+    "lines.linewidth": 1.0,
+    "text.parse_math": False,  # a channel's name is text, dollar signs and all
+}
+# Fiducial: marker, and its name in figures and reports.
+FIDUCIALS = {
+    "q_onset": ("<", "Q onset"),
+    "r_peak": ("v", "R peak"),
+    "foot": ("s", "minimum"),
+    "max_acceleration": ("x", "max. 2nd derivative"),
+    "tangent": ("o", "tangent foot"),
+    "fraction": ("+", "fraction of height"),
+    "max_slope": ("D", "max. slope"),
+    "peak": ("^", "peak"),
+    "dicrotic_notch": ("p", "dicrotic notch"),
+    "diastolic_peak": ("*", "diastolic peak"),
+}
+
+
+class StudyFigure(Figure):
+    """A figure that keeps the theme when it is drawn, and shows itself in a notebook without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with mpl.rc_context(_STYLE):
+            super().savefig(*args, **kwargs)
+
+    def png(self, dpi: int) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=dpi)
+        return image.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.png(140)
+
+
+@contextmanager
+def panels(
+    results: Results, rows: int, row_in: float, columns: int = 1, **grid: Any
+) -> Iterator[tuple[StudyFigure, NDArray[Any]]]:
+    """A themed figure headed by its subject, with a grid of axes. With no rows it says that there is nothing."""
+    with mpl.rc_context(_STYLE):
+        figure = StudyFigure(figsize=(WIDTH_IN, 1.0 + rows * row_in), layout="constrained")
+        figure.suptitle(results.subject.title, x=0.99, ha="right", fontsize=8, color=REJECTED)
+        if not rows:
+            figure.text(0.5, 0.4, "Nothing to show for this subject", ha="center", color=REJECTED)
+        yield (
+            figure,
+            figure.subplots(rows, columns, squeeze=False, **grid) if rows else np.empty((0, columns)),
+        )
+        figure.align_ylabels()
+
+
+def colour(results: Results, channel: str) -> str:
+    """One colour a channel, the same for every subject of a study."""
+    return str(_PALETTE[list(results.subject.study.settings.channels).index(channel) % len(_PALETTE)])
+
+
+def marker(fiducial: str) -> dict[str, Any]:
+    shape, label = FIDUCIALS.get(fiducial, (".", fiducial))
+    return {"marker": shape, "label": label, "ls": "", "ms": 4, "mfc": "white", "mec": INK, "mew": 0.8}
+
+
+def legend(figure: Figure, columns: int) -> None:
+    """One legend under the figure, with each label once. Colours stand for channels, so the keys are grey."""
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        keys = figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        for key in keys.legend_handles:
+            if isinstance(key, Line2D) and key.get_color() in _PALETTE:
+                key.set_color(INK)
+
+
+def note(axes: Axes, text: str) -> None:
+    """In place of data that is not there."""
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=REJECTED)
+    axes.set_yticks([])
+
+
+def level_label(results: Results, channel: str) -> str:
+    kind = results.subject.settings.channels[channel].kind
+    pressures = results.beats[channel].measures.get("sbp_mmhg") if channel in results.beats else None
+    in_mmhg = kind == "pressure" and pressures is not None and np.isfinite(pressures).any()
+    return f"{channel}\n({'mmHg' if in_mmhg else results.signals[channel].unit or 'a.u.'})"
+
+
+def time_axis(results: Results) -> tuple[float, str]:
+    """What to subtract from times, and the axis's label. Seconds since 1970 would be unreadable."""
+    first_s = min(signal.start_s for signal in results.signals.values())
+    return (0.0, "Time (s)") if first_s < 100_000 else (first_s, "Time from the first sample (s)")

@@ -1,0 +1,29 @@
+"""Refusing a misspelt papermill parameter, about which papermill itself only warns."""
+
+import ast
+
+from ptt.wording import suggestion
+from sensors.errors import InputError
+
+INJECTED = "# Parameters\n"  # how papermill opens the cell that it adds
+
+
+def check_parameters(*known: str) -> None:
+    """Stop if papermill passed this notebook any parameter but the `known` ones."""
+    from IPython.core.interactiveshell import InteractiveShell
+
+    if not InteractiveShell.initialized():
+        return
+    for cell in InteractiveShell.instance().user_ns.get("In", []):
+        if cell.startswith(INJECTED):
+            for name in _assigned(cell):
+                if name not in known:
+                    raise InputError(
+                        f"This notebook has no parameter '{name}'.{suggestion(name, known)} Its parameters are: {', '.join(known)}."
+                    )
+
+
+def _assigned(cell: str) -> list[str]:
+    return [
+        ast.unparse(target) for node in ast.parse(cell).body if isinstance(node, ast.Assign) for target in node.targets
+    ]

@@ -1,0 +1,47 @@
+"""Running the notebooks that a study calls for, and keeping their executed copies."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+import papermill
+
+from ptt.notebook.kernel import running_kernel
+from ptt.project import locate
+from ptt.study import Subject
+from sensors.errors import InputError
+
+# Notebook: whether a subject calls for it. They run in this order.
+NOTEBOOKS: dict[str, Callable[[Subject], bool]] = {
+    "contact": lambda subject: any(c.kind in ("ecg", "ppg", "pressure") for c in subject.settings.channels.values()),
+    "transit_times": lambda subject: bool(subject.settings.intervals),
+}
+
+
+def run_notebooks(subject: Subject, out: str | PathLike[str] | None = None) -> list[Path]:
+    """Execute them for one subject into <out>/sub-<id>/notebooks, and return the copies' paths."""
+    folder = subject.folder(out) / "notebooks"
+    folder.mkdir(parents=True, exist_ok=True)
+    copies = []
+    for name, called_for in NOTEBOOKS.items():
+        copy = folder / f"{name}.ipynb"
+        copy.unlink(missing_ok=True)
+        if called_for(subject):
+            _execute(locate(Path("notebooks", copy.name)), copy, subject)
+            copies.append(copy)
+    return copies
+
+
+def _execute(notebook: Path, copy: Path, subject: Subject) -> None:
+    if not notebook.is_file():
+        raise InputError(f"There is no {notebook}. Run this from the project's folder, beside run.ipynb.")
+    # papermill reads braces in a path as a template.
+    paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, copy)]
+    parameters = {"study": subject.study.path.as_posix(), "subject": subject.id}
+    with running_kernel() as kernel:
+        try:
+            papermill.execute_notebook(
+                *paths, parameters, progress_bar=False, request_save_on_cell_execute=False, km=kernel
+            )
+        except papermill.PapermillExecutionError as error:
+            raise InputError(f"{notebook.name} stopped with {error.ename}: {error.evalue}\nSee {copy}.") from None

@@ -1,0 +1,30 @@
+"""The project's folders, found from wherever a notebook or command was started."""
+
+import os
+from pathlib import Path
+
+
+def _is_project(folder: Path) -> bool:
+    return (folder / "run.ipynb").is_file() and (folder / "notebooks").is_dir()
+
+
+def _enclosing_project() -> Path | None:
+    return next(filter(_is_project, (Path.cwd(), *Path.cwd().parents)), None)
+
+
+def shortened(path: Path) -> Path:
+    """Relative to the working directory if both lie in one project, so that outputs name no one's home folder."""
+    top = _enclosing_project() or Path.cwd()
+    return Path(os.path.relpath(path)) if path.resolve().is_relative_to(top.resolve()) else path
+
+
+def locate(path: Path) -> Path:
+    """A path as given if it exists, else under the project around the working directory or this package."""
+    for top in (Path(), _enclosing_project(), Path(__file__).parent.parent):
+        if top is not None and (top / path).exists():
+            return shortened(top / path)
+    return path
+
+
+def reports_folder() -> Path:
+    return shortened((_enclosing_project() or Path.cwd()) / "reports")

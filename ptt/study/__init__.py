@@ -1,0 +1,141 @@
+"""A study: its settings, its subjects, and where their files are."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from ptt.project import locate, reports_folder
+from ptt.study.schema import StudySettings
+from ptt.study.subjects import (
+    PLACEHOLDER,
+    check_folder_name,
+    discover,
+    find_subject,
+    matches,
+    read_participants,
+    subject_file,
+)
+from ptt.study.validation import validated
+from ptt.study.yaml_text import read_yaml
+from ptt.wording import listing
+from sensors.errors import InputError
+
+ONLY_SUBJECT = "1"  # of a study whose paths have no {subject}
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    name: str
+    settings: StudySettings
+    subjects: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"Study({self.name}: {'simulated ' if self.simulated else ''}subjects {listing(self.subjects)})"
+
+    @property
+    def simulated(self) -> bool:
+        return self.settings.simulate is not None
+
+    def folder(self, out: str | PathLike[str] | None = None) -> Path:
+        """Where results go: `out`, or else reports/<name>."""
+        return Path(out) if out else reports_folder() / self.name
+
+    def subject(self, wanted: str | int) -> Subject:
+        """One subject, with that subject's own settings. 3 finds 3, 03, sub-03 or P3 when just one matches."""
+        subject = find_subject(wanted, self.subjects)
+        settings = self.settings
+        changes = {
+            name: change
+            for key, channels in settings.per_subject.items()
+            if matches(key, self.subjects) == [subject]
+            for name, change in channels.items()
+        }
+        if not changes:
+            return Subject(self, subject, settings)
+        absent = {name for name, change in changes.items() if change is None}
+        content = settings.model_dump(by_alias=True, exclude_unset=True, exclude={"per_subject"})
+        for recording in content["recordings"].values():
+            channels = recording["channels"]
+            recording["channels"] = {
+                name: channels[name] | (changes.get(name) or {}) for name in channels if name not in absent
+            }
+        content["recordings"] = {name: r for name, r in content["recordings"].items() if r["channels"]}
+        if not content["recordings"]:
+            raise InputError(
+                f"{self.path}: per_subject leaves subject {subject} no channel. Take the id out of subjects instead."
+            )
+        content["intervals"] = {
+            name: i for name, i in content.get("intervals", {}).items() if not {i["from"], i["to"]} & absent
+        }
+        return Subject(self, subject, validated(content, self.path, f", under per_subject.{subject}"))
+
+
+@dataclass(frozen=True)
+class Subject:
+    study: Study
+    id: str
+    settings: StudySettings
+
+    def __repr__(self) -> str:
+        return self.title
+
+    @property
+    def title(self) -> str:
+        return f"{'Simulated subject' if self.study.simulated else 'Subject'} {self.id} of study {self.study.name}"
+
+    def file(self, recording: str) -> Path:
+        return subject_file(self.study.path.parent, self.settings.recordings[recording].path, self.id)
+
+    def folder(self, out: str | PathLike[str] | None = None) -> Path:
+        return self.study.folder(out) / f"sub-{self.id}"
+
+
+def load_study(path: str | PathLike[str]) -> Study:
+    """Read and check a study file. A relative path is tried from here, then from the project's top folder."""
+    path = locate(Path(path))
+    path = path / "study.yaml" if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"There is no study file {path}.")
+    settings = validated(read_yaml(path), path)
+    if settings.simulate:
+        from ptt.simulate.demo import write_demo
+
+        write_demo(path.parent, settings.simulate.subjects, settings.simulate.seed)
+    name = check_folder_name(settings.name or path.resolve().parent.name, f"{path}: the name")
+    study = Study(path, name, settings, _subjects(settings, path))
+    for key in settings.per_subject:
+        try:
+            subject = find_subject(key, study.subjects)
+        except InputError as error:
+            raise InputError(f"{path}: per_subject.{key} matches no one subject. {error}") from None
+        study.subject(subject)
+    return study
+
+
+def _subjects(settings: StudySettings, path: Path) -> tuple[str, ...]:
+    patterns = [recording.path for recording in settings.recordings.values()]
+    varied = any(PLACEHOLDER in pattern for pattern in patterns)
+    on_disk = discover(path.parent, patterns)
+    if settings.subjects is None:
+        if varied and not on_disk:
+            raise InputError(f"{path}: no file matches {' or '.join(patterns)}. Paths are relative to the study file.")
+        return tuple(on_disk) or (ONLY_SUBJECT,)
+
+    listed = settings.subjects
+    listed = read_participants(path.parent / listed) if isinstance(listed, str) else listed
+    known = set(on_disk)
+    subjects = []
+    for name in listed:
+        # A spreadsheet makes 3 of 03. An id that has no files stays, to be reported when it is run.
+        found = [name] if name in known else matches(name, on_disk)
+        subjects.append(check_folder_name(str(found[0] if len(found) == 1 else name), f"{path}: the id"))
+    twice = [name for name, count in Counter(subjects).items() if count > 1]
+    if twice or not subjects:
+        raise InputError(f"{path}: subjects lists {listing(twice) + ' twice' if twice else 'no one'}.")
+    if len(subjects) > 1 and not varied:
+        raise InputError(f"{path}: every subject would get the same files. Put {PLACEHOLDER} in the paths.")
+    return tuple(subjects)

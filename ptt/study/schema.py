@@ -1,0 +1,88 @@
+"""The study file's settings."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from ptt.pairing import LONGEST_SEARCH_S, SEARCH_S
+from ptt.study.channels import Channel, Settings, SourceSetting
+from ptt.wording import suggestion
+from sensors.readers.source import TimeUnit
+
+FORMAT = 1
+
+
+class RecordingSettings(Settings):
+    path: str
+    """The file, relative to the study file. `{subject}` stands for the id, and `*` for any text."""
+    time: SourceSetting | None = None
+    """The column of time stamps in a text file: numbers, clock times or ISO dates."""
+    time_unit: TimeUnit | None = None
+    """What a numeric time column counts. Left out, it is seconds."""
+    tick_s: float | None = Field(None, gt=0)
+    """How long one tick lasts, with `time_unit: ticks`."""
+    rate_hz: float | None = Field(None, gt=0)
+    """Samples a second, for a text file with no time stamps. Beside `time` it is only checked."""
+    encoding: str | None = None
+    """The code page of a text file that is neither Unicode nor Windows-1252."""
+    channels: dict[str, Channel] = Field(min_length=1)
+    """The file's channels, under names that are unique within the study."""
+
+
+class IntervalSettings(Settings):
+    start: str = Field(alias="from")
+    """The channel nearer the heart."""
+    end: str = Field(alias="to")
+    """The channel further from it."""
+    fiducial: str | None = None
+    """The fiducial that figures and reports quote; by default `tangent`. The result files hold them all."""
+    start_at: str | None = None
+    """The fiducial to start from, such as `q_onset`. By default `r_peak`, or the end's own between pulse waves."""
+    search_s: float = Field(SEARCH_S, gt=0, le=LONGEST_SEARCH_S)
+    """How far either way a beat's partner is looked for."""
+
+
+class Simulation(Settings):
+    subjects: int = Field(8, ge=1, le=99)
+    """How many subjects to simulate."""
+    seed: int = Field(0, ge=0)
+    """The same seed gives the same recordings."""
+
+
+class StudySettings(Settings):
+    format: int = Field(FORMAT, ge=1, le=FORMAT)
+    """The version of the study file's format."""
+    name: str | None = None
+    """Results go to `reports/<name>/`. Left out, it is the name of the study's folder."""
+    subjects: list[str] | str | None = None
+    """A list of ids, or a table with one row a participant. Left out, the ids are found from the paths."""
+    recordings: dict[str, RecordingSettings] = Field(min_length=1)
+    """One entry a file."""
+    intervals: dict[str, IntervalSettings] = Field(default_factory=dict)
+    """The intervals to measure, by name."""
+    per_subject: dict[str, dict[str, dict[str, Any] | None]] = Field(default_factory=dict)
+    """For a subject's id and a channel's name, settings that differ, or `null` to leave the channel out."""
+    simulate: Simulation | None = None
+    """Write simulated recordings into `simulated/` on first use. Every output then says that it is simulated."""
+
+    @property
+    def channels(self) -> dict[str, Channel]:
+        return {name: channel for recording in self.recordings.values() for name, channel in recording.channels.items()}
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        names = [name for recording in self.recordings.values() for name in recording.channels]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two recordings have a channel named '{name}'. Rename one")
+        used = [(f"intervals.{key}", name) for key, i in self.intervals.items() for name in (i.start, i.end)]
+        used += [(f"per_subject.{key}", name) for key, changes in self.per_subject.items() for name in changes]
+        for where, name in used:
+            if name not in names:
+                raise ValueError(
+                    f"{where} names '{name}', which is no channel.{suggestion(name, names)} The channels are: {', '.join(names)}"
+                )
+        for key, interval in self.intervals.items():
+            if interval.start == interval.end:
+                raise ValueError(f"intervals.{key} goes from '{interval.start}' to itself. Name two channels")
+        return self

@@ -1,0 +1,112 @@
+"""Subjects' ids: finding them, and their files. An id is always a string."""
+
+import csv
+import glob
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path, PurePath
+
+from ptt.wording import listing
+from sensors.decoding import read_text
+from sensors.errors import InputError
+
+PLACEHOLDER = "{subject}"
+ID_COLUMNS = ("subject", "subject_id", "participant", "participant_id", "id")
+_UNSAFE = re.compile(r"[/\\\x00-\x1f]|^\.*$")
+
+
+def check_folder_name(name: str, what: str) -> str:
+    """Ids and study names become folders, which must stay inside the output folder."""
+    if _UNSAFE.search(name):
+        raise InputError(f"{what} {name!r} cannot name a folder. It must not be empty or hold a slash.")
+    return name
+
+
+def _number(subject: str) -> int | None:
+    match = re.fullmatch(r"\D*(\d+)", subject)
+    return int(match[1]) if match else None
+
+
+def matches(wanted: str | int, subjects: Sequence[str]) -> list[str]:
+    """The ids that `wanted` could mean. A number may once have been 007, so it never matches by its text alone."""
+    text = str(wanted).strip()
+    if isinstance(wanted, str):
+        for same in (
+            [s for s in subjects if s == text],
+            [s for s in subjects if s.casefold() == text.casefold().removeprefix("sub-")],
+        ):
+            if same:
+                return same
+    bare = text.casefold().removeprefix("sub-")
+    return [s for s in subjects if _number(s) == int(bare)] if bare.isdecimal() else []
+
+
+def find_subject(wanted: str | int, subjects: Sequence[str]) -> str:
+    found = matches(wanted, subjects)
+    if len(found) > 1:
+        raise InputError(
+            f"Subject {wanted} could be {' or '.join(found)}. Give the whole id; with papermill, use -r in place of -p."
+        )
+    if not found:
+        raise InputError(f"There is no subject {wanted}. The subjects are: {listing(subjects)}.")
+    return found[0]
+
+
+def _files(folder: Path, pattern: str) -> list[str]:
+    """Relative to the folder, unless the pattern is absolute. Only `*` is special."""
+    escaped = "*".join(map(glob.escape, pattern.split("*")))
+    return sorted(PurePath(name).as_posix() for name in glob.glob(escaped, root_dir=folder))  # noqa: PTH207
+
+
+def _natural(subject: str) -> list[str | int]:
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", subject))]
+
+
+def discover(folder: Path, patterns: Iterable[str]) -> list[str]:
+    """The ids for which any of the paths names a file."""
+    found: set[str] = set()
+    for pattern in patterns:
+        if PLACEHOLDER in pattern:
+            first, *rest = (
+                re.escape(part).replace(r"\*", "[^/]*") for part in PurePath(pattern).as_posix().split(PLACEHOLDER)
+            )
+            expression = re.compile(first + "(?P<id>[^/]+?)" + "(?P=id)".join(rest))
+            names = _files(folder, pattern.replace(PLACEHOLDER, "*"))
+            found |= {match["id"] for name in names if (match := expression.fullmatch(name))}
+    return sorted(found, key=lambda subject: (_natural(subject), subject))
+
+
+def subject_file(folder: Path, pattern: str, subject: str) -> Path:
+    if "*" not in pattern:
+        return folder / pattern.replace(PLACEHOLDER, subject)
+    names = _files(folder, pattern.replace(PLACEHOLDER, subject))
+    if len(names) != 1:
+        found = f"{len(names)} files ({listing(names)})" if names else "no file"
+        raise InputError(f"'{pattern}' matches {found} for subject {subject}. It must match one.")
+    return folder / names[0]
+
+
+def read_participants(path: Path) -> list[str]:
+    """The ids in a table's id column."""
+    lines = [line for line in read_text(path).splitlines() if not line.startswith("#")]
+    for start, line in enumerate(lines):
+        for delimiter in "\t;,|":
+            header = [
+                re.sub(r"[\s-]+", "_", cell.strip().casefold())
+                for cell in next(csv.reader([line], delimiter=delimiter), [])
+            ]
+            column = next((header.index(name) for name in ID_COLUMNS if name in header), None)
+            if column is not None:
+                delimiter = delimiter if len(header) > 1 else "\x1f"
+                rows = csv.reader(
+                    io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True
+                )
+                filled = [[cell.strip() for cell in row] for row in rows if any(cell.strip() for cell in row)]
+                for row in filled:
+                    if len(row) <= column or not row[column]:
+                        raise InputError(
+                            f"{path.name} has a row with no id: '{', '.join(row)}'. Give it one, or remove it."
+                        )
+                return [row[column] for row in filled]
+    raise InputError(f"{path.name} has no column of ids. Head it with one of: {', '.join(ID_COLUMNS)}.")

@@ -1,0 +1,49 @@
+"""YAML read as text, so that the id 010 is not 8 and the lead `no` is not false. The schema makes the numbers."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from sensors.decoding import read_text
+from sensors.errors import InputError
+
+
+class Unquoted(str):
+    """A scalar that was written with no quotes: `source: 2` is a position, but `source: "2"` is a name."""
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_text(self, node: yaml.ScalarNode) -> str:
+        return Unquoted(node.value) if node.style is None else str(node.value)
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+for _tag in ("bool", "int", "float", "timestamp", "value"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_text)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        content = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        shown = "".join(text.splitlines()[line : line + 1])
+        hint = " A path that begins with {subject} needs quotes around it." if "{subject}" in shown else ""
+        hint += " Indent with spaces, not tabs." if "\t" in shown else ""
+        raise InputError(f"{path}, line {line + 1}: {error.problem}.{hint}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path} is not YAML: {str(error).splitlines()[0]}.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} holds no settings. A study file needs at least 'recordings:'.")
+    # A heading with nothing under it means the same as none.
+    return {key: value for key, value in content.items() if value is not None}
