@@ -12,6 +12,7 @@ from sensors.series import median
 from sensors.signal import Mask, Times
 
 FEW_PAIRED = 0.5  # of the start beats
+LEANING = 0.9  # of the chosen pairing's scatter
 WIDEST_CHANGE_S = 0.2  # rest to hard exercise shortens PAT by about half of this
 
 
@@ -69,7 +70,8 @@ def _delay_findings(pairing: Pairing, main: Stretch) -> list[Finding]:
     seen = f"The delay between the same beat in the two channels is {_ms(delay_s)}"
     rivals = [c.correlation for c in main.candidates if c is not main.chosen]
     if main.verdict == "decided" and np.isfinite(rivals).any():
-        seen += f" (interval correlation {main.chosen.correlation:.2f}, against {np.nanmax(rivals):.2f} for the next best pairing)"
+        best, next_best = main.chosen.correlation, np.nanmax(rivals)
+        seen += f" (interval correlation {best:.2f}, against {next_best:.2f} for the next best pairing)"
     cause = (
         f"A body explains at most about {_ms(plausible.longest_s)}, so a device delays the end channel"
         if delay_s > plausible.longest_s
@@ -86,12 +88,16 @@ def _delay_findings(pairing: Pairing, main: Stretch) -> list[Finding]:
 def _undecided(stretch: Stretch, pairing: Pairing) -> Finding:
     chosen, offset_s = stretch.chosen, pairing.onset_offset_s
     rivals = [_ms(c.delay_s + offset_s) for c in stretch.candidates if not c.refuted and c is not chosen]
+    steadiest = min((c for c in stretch.candidates if not c.refuted), key=lambda c: c.scatter_s)
+    leaning = ""
+    if steadiest.scatter_s < LEANING * chosen.scatter_s and steadiest.correlation > chosen.correlation:
+        leaning = f" The data lean towards {_ms(steadiest.delay_s + offset_s)}, but not enough to be sure."
     part = f" from {chosen.ends_s[0]:,.0f} to {chosen.ends_s[-1]:,.0f} s" if stretch is not pairing.main else ""
     return Finding(
         "pairing_undecided",
         f"The rhythm{part} is too regular, or too short, to show which beat belongs to which. The most plausible "
-        f"delay, {_ms(chosen.delay_s + offset_s)}, was taken{' over ' + ', '.join(rivals) if rivals else ''}. It "
-        "is right unless a device delays a channel. If one does, set delay_ms.",
+        f"delay, {_ms(chosen.delay_s + offset_s)}, was taken{' over ' + '; '.join(rivals) if rivals else ''}. It "
+        "is right unless a device delays a channel. If one does, set delay_ms." + leaning,
     )
 
 

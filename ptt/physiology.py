@@ -30,6 +30,11 @@ _DELAYS: dict[tuple[Event, Event], Delays] = {
     ("depolarisation", "depolarisation"): Delays(-0.08, 0.0, 0.08),
     # Mukkamala 2015 gives 125 ms at the ear up to 330 ms at the toe, at rest. Exercise halves that.
     ("depolarisation", "pulse"): Delays(0.04, 0.2, 0.4),
+    # From the first heart sound, which can begin at the R peak, to the J wave of a ballistocardiogram.
+    ("depolarisation", "ejection"): Delays(-0.01, 0.09, 0.3),
+    ("ejection", "ejection"): Delays(-0.25, 0.0, 0.25),
+    # A sensor that marks ejection late can follow the pulse in the face.
+    ("ejection", "pulse"): Delays(-0.05, 0.12, 0.35),
     # Two sensors side by side can differ by a few milliseconds either way.
     ("pulse", "pulse"): Delays(-0.005, 0.06, 0.3),
 }

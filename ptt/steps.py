@@ -12,6 +12,7 @@ from sensors.beats import Beats
 from sensors.errors import InputError, SettingError
 from sensors.findings import Finding
 from sensors.readers import read_recording
+from sensors.readers.source import Recording
 from sensors.signal import Signal
 
 
@@ -49,15 +50,15 @@ def read_signals(subject: Subject) -> Results:
     signals: dict[str, Signal] = {}
     findings: tuple[Finding, ...] = ()
     for name, settings in subject.settings.recordings.items():
-        sources = {key: key if channel.source is None else channel.source for key, channel in settings.channels.items()}
+        sources = {k: v for key, channel in settings.channels.items() for k, v in channel.sources(key).items()}
         with _naming(subject, f"recordings.{name}"):
-            recording = read_recording(subject.file(name), sources, **settings.model_dump(exclude={"path", "channels"}))
+            path, recording = subject.file(name), Recording({})
+            if sources:  # a video has no columns
+                recording = read_recording(path, sources, **settings.model_dump(exclude={"path", "channels"}))
+            for key, channel in settings.channels.items():
+                signal = channel.load(key, path, recording.signals)
+                signals[key] = replace(signal, start_s=signal.start_s - channel.delay_ms / 1000)
         findings += _placed(recording.findings, name)
-        for key, channel in settings.channels.items():
-            signal = recording.signals[key]
-            if channel.scale != 1:
-                signal = replace(signal.with_values(channel.scale * signal.values), unit="")
-            signals[key] = replace(signal, start_s=signal.start_s - channel.delay_ms / 1000)
     return Results(subject, signals, findings=findings)
 
 

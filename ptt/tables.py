@@ -136,8 +136,8 @@ def interval_summary(results: Results, *, every_fiducial: bool = False) -> pd.Da
             values_ms = found.timings[fiducial].accepted_ms
             quartiles_ms = np.percentile(values_ms, [50, 25, 75]) if len(values_ms) else np.full(3, np.nan)
             trust = "nothing" if not len(values_ms) else "level" if level_is_trusted(found.findings) else "changes"
-            if trust == "level" and found.pairing.verdict == "undecided":
-                trust = "level, if no device delay"
+            if len(values_ms) and found.pairing.verdict == "undecided":
+                trust += ", if paired rightly"
             pwv_m_s = round(median(found.pwv_m_s(fiducial)), 2)
             rows.append(
                 (

@@ -15,7 +15,7 @@ from sensors.series import median, running_share
 from sensors.signal import Floats, Mask, Signal, Times
 
 Reasons = NDArray[np.object_]
-Event = Literal["depolarisation", "pulse"]
+Event = Literal["depolarisation", "ejection", "pulse"]
 Polarity = Literal["auto", "upright", "inverted"]
 
 LONGEST_BEAT_S = 2.5  # 24 bpm; a longer interval spans a missed beat

@@ -42,6 +42,7 @@ _STYLE: Any = {
 FIDUCIALS = {
     "q_onset": ("<", "Q onset"),
     "r_peak": ("v", "R peak"),
+    "ejection": (">", "ejection"),
     "foot": ("s", "minimum"),
     "max_acceleration": ("x", "max. 2nd derivative"),
     "tangent": ("o", "tangent foot"),

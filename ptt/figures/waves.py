@@ -22,7 +22,7 @@ from sensors.series import median
 from sensors.signal import Signal
 
 SHOWN_BEATS = 4
-SHOWN_FIDUCIALS = ("q_onset", "r_peak", "tangent", "max_slope", "peak")
+SHOWN_FIDUCIALS = ("q_onset", "r_peak", "ejection", "tangent", "max_slope", "peak")
 ENSEMBLE_BEATS = 600
 OVERVIEW_COLUMNS = 1500
 
@@ -155,6 +155,7 @@ def ensemble(results: Results) -> StudyFigure:
                 _median_beat(axes, beats, colour(results, name), _period_s(results))
             else:
                 note(axes, "no accepted beats")
+                axes.set(xticks=[], xlabel="", ylabel="")
         for axes in grid.ravel()[len(results.beats) :]:
             axes.set_visible(False)
         legend(figure, 3)

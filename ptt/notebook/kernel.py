@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from jupyter_client.client import KernelClient
+from jupyter_client.blocking.client import BlockingKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
 
@@ -15,9 +15,9 @@ START_TIMEOUT_S = 120
 
 
 class _ThisInterpreter(KernelManager):
-    _clients: tuple[KernelClient, ...] = ()
+    _clients: tuple[BlockingKernelClient, ...] = ()
 
-    def client(self, **kwargs: Any) -> KernelClient:
+    def client(self, **kwargs: Any) -> BlockingKernelClient:
         # papermill leaves its client open on a kernel that it did not start.
         self._clients += (super().client(**kwargs),)
         return self._clients[-1]

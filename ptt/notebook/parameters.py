@@ -19,7 +19,8 @@ def check_parameters(*known: str) -> None:
             for name in _assigned(cell):
                 if name not in known:
                     raise InputError(
-                        f"This notebook has no parameter '{name}'.{suggestion(name, known)} Its parameters are: {', '.join(known)}."
+                        f"This notebook has no parameter '{name}'.{suggestion(name, known)} "
+                        f"Its parameters are: {', '.join(known)}."
                     )
 
 

@@ -15,7 +15,8 @@ SIMULATED = "Simulated data: no person was measured."
 _TRUST = {
     "level": "",
     "changes": " A device affects its level, so use only its changes (see the findings).",
-    "level, if no device delay": " The rhythm could not confirm the pairing, so the level holds only if no device delays a channel.",
+    "level, if paired rightly": " The rhythm could not confirm the pairing, which holds unless a device adds a delay.",
+    "changes, if paired rightly": " A device affects its level, and the rhythm could not confirm the pairing.",
 }
 
 
@@ -47,7 +48,8 @@ def _results(results: Results) -> tuple[Block, ...]:
             continue
         blocks.append(
             f"{opening} had a median of {row['median_ms']:,.1f} ms at the {marker(row['fiducial'])['label']} "
-            f"(quartiles {row['q1_ms']:,.1f} to {row['q3_ms']:,.1f} ms; {counted(row['beats'], 'beat')}).{_TRUST[row['trust']]}"
+            f"(quartiles {row['q1_ms']:,.1f} to {row['q3_ms']:,.1f} ms; {counted(row['beats'], 'beat')})."
+            + _TRUST[row["trust"]]
         )
     name, lead = max(results.beats.items(), key=lambda item: (np.isfinite(item[1].rate_bpm), item[1].event != "pulse"))
     sentences = [
@@ -109,7 +111,7 @@ def _pairing(results: Results) -> tuple[Block, ...]:
         Table(
             "fiducials",
             "Each interval at every fiducial.",
-            tables.interval_summary(results, every_fiducial=True).drop(columns=["pairing", "trust"]),
+            tables.interval_summary(results, every_fiducial=True).query("beats > 0").drop(columns=["pairing", "trust"]),
         ),
     )
 

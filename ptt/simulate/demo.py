@@ -88,7 +88,8 @@ def _recipe(subjects: int, seed: int) -> str:
     digest = hashlib.sha256(f"{subjects} {seed}".encode())
     for module in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(module.read_text(encoding="utf-8").encode())
-    return f"Simulated recordings: no person was measured. This folder is rewritten as needed.\nRecipe {digest.hexdigest()[:16]}\n"
+    label = "Simulated recordings: no person was measured. This folder is rewritten as needed."
+    return f"{label}\nRecipe {digest.hexdigest()[:16]}\n"
 
 
 def write_demo(study_folder: Path, subjects: int, seed: int) -> None:

@@ -5,7 +5,8 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from ptt.pairing import LONGEST_SEARCH_S, SEARCH_S
-from ptt.study.channels import Channel, Settings, SourceSetting
+from ptt.study.channels import Channel
+from ptt.study.settings import Settings, SourceSetting
 from ptt.wording import suggestion
 from sensors.readers.source import TimeUnit
 
@@ -80,7 +81,8 @@ class StudySettings(Settings):
         for where, name in used:
             if name not in names:
                 raise ValueError(
-                    f"{where} names '{name}', which is no channel.{suggestion(name, names)} The channels are: {', '.join(names)}"
+                    f"{where} names '{name}', which is no channel.{suggestion(name, names)} "
+                    f"The channels are: {', '.join(names)}"
                 )
         for key, interval in self.intervals.items():
             if interval.start == interval.end:

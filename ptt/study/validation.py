@@ -6,8 +6,9 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from ptt.study.channels import Channel, Settings
+from ptt.study.channels import Channel
 from ptt.study.schema import IntervalSettings, RecordingSettings, Simulation, StudySettings
+from ptt.study.settings import Settings
 from ptt.wording import suggestion
 from sensors.errors import InputError
 
