@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from ptt.notebook.display import show_findings
     from ptt.notebook.parameters import check_parameters
     from ptt.notebook.runner import run_notebooks
+    from ptt.reading import read_signals
+    from ptt.results import Results
     from ptt.saving import save_results
-    from ptt.steps import Results, analyse, detect_beats, read_signals, time_intervals
+    from ptt.steps import analyse, detect_beats, time_intervals
     from ptt.study import load_study
 
 __all__ = [
@@ -42,10 +44,10 @@ __getattr__, __dir__ = lazy_exports(
         "check_parameters": "ptt.notebook.parameters",
         "run_notebooks": "ptt.notebook.runner",
         "save_results": "ptt.saving",
-        "Results": "ptt.steps",
+        "Results": "ptt.results",
         "analyse": "ptt.steps",
         "detect_beats": "ptt.steps",
-        "read_signals": "ptt.steps",
+        "read_signals": "ptt.reading",
         "time_intervals": "ptt.steps",
         "load_study": "ptt.study",
     },

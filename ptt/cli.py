@@ -64,7 +64,7 @@ def run(
 @app.command()
 def check(study: StudyPath) -> None:
     """Check a study file, and that every recording can be read. Nothing is analysed."""
-    from ptt.steps import read_signals
+    from ptt.reading import read_signals
     from ptt.study import load_study
 
     with _short_errors():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ptt import tables
 from ptt.output import write_table, written_whole
-from ptt.steps import Results
+from ptt.results import Results
 
 FORMAT = 1
 _TABLES = {

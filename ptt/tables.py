@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ptt.audit import level_is_trusted
-from ptt.steps import Results
+from ptt.results import Results
 from sensors.beats import tally
 from sensors.pressure import MEASURES
 from sensors.series import median

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from ptt.steps import Results
+from ptt.results import Results
 
 WIDTH_IN = 4.8  # with 9 pt type, still 6 pt when printed 85 mm wide
 REJECTED = "0.45"

@@ -18,7 +18,7 @@ from ptt.figures.theme import (
 )
 from ptt.intervals import Timing
 from ptt.pairing import Pairing
-from ptt.steps import Results
+from ptt.results import Results
 from sensors.series import running_median
 
 TREND_BEATS = 15

@@ -16,7 +16,7 @@ from ptt.figures.theme import (
     panels,
     time_axis,
 )
-from ptt.steps import Results
+from ptt.results import Results
 from sensors.beats import Beats
 from sensors.series import median
 from sensors.signal import Signal

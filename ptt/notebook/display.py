@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from html import escape
 from textwrap import fill
 
-from ptt.steps import Results
+from ptt.results import Results
 from sensors.findings import Finding
 
 

@@ -8,7 +8,7 @@ from ptt import figures, tables
 from ptt.figures.theme import marker
 from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
 from ptt.report.document import Block, Document, Picture, Section, Table
-from ptt.steps import Results
+from ptt.results import Results
 from sensors.findings import counted
 
 SIMULATED = "Simulated data: no person was measured."

@@ -7,7 +7,8 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from ptt.study.channels import Channel
-from ptt.study.schema import IntervalSettings, RecordingSettings, Simulation, StudySettings
+from ptt.study.recording import RecordingSettings
+from ptt.study.schema import IntervalSettings, Simulation, StudySettings
 from ptt.study.settings import Settings
 from ptt.wording import suggestion
 from sensors.errors import InputError
