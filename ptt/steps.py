@@ -8,19 +8,30 @@ from ptt.pairing.chains import chained_delays
 from ptt.reading import read_signals
 from ptt.results import Results, naming, placed
 from ptt.study import Subject
-from sensors.errors import InputError
+from ptt.wording import listing
+from sensors.beats import Beats
+from sensors.errors import InputError, SettingError
 
 
 def detect_beats(results: Results) -> Results:
     """Find, time and judge the beats of every channel."""
-    beats = {}
-    findings = results.findings
-    for name, recording in results.subject.settings.recordings.items():
-        for key, channel in recording.channels.items():
-            with naming(results.subject, f"recordings.{name}.channels.{key}"):
-                beats[key] = channel.detect(results.signals[key])
-            findings += placed(beats[key].findings, key)
-    return replace(results, beats=beats, findings=tuple(dict.fromkeys(findings)))
+    settings = results.subject.settings
+    channels = {name: settings.channels[name] for name in results.signals}
+    homes = {name: key for key, recording in settings.recordings.items() for name in recording.channels}
+    ecgs = [name for name, channel in channels.items() if channel.kind == "ecg"]
+    beats: dict[str, Beats] = {}
+    for name in dict.fromkeys([*ecgs, *channels]):
+        with naming(results.subject, f"recordings.{homes[name]}.channels.{name}"):
+            guide = channels[name].guide(ecgs)
+            if guide is not None and guide not in ecgs:
+                raise SettingError(f"'{guide}' is none of this subject's ECG channels: {listing(ecgs)}.", "guided_by")
+            beats[name] = channels[name].detect(results.signals[name], beats[guide] if guide else None)
+    findings = [finding for name in channels for finding in placed(beats[name].findings, name)]
+    return replace(
+        results,
+        beats={name: beats[name] for name in channels},
+        findings=tuple(dict.fromkeys([*results.findings, *findings])),
+    )
 
 
 def time_intervals(results: Results) -> Results:

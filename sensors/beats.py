@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sensors.errors import InputError
 from sensors.faults import Fault
 from sensors.findings import Finding, counted
 from sensors.series import median, running_share
@@ -85,6 +86,11 @@ class Beats:
                 "rejected": np.column_stack([self.reasons(name) for name in names]).ravel(),
             }
         )
+
+
+def check_polarity(polarity: str) -> None:
+    if polarity not in get_args(Polarity):
+        raise InputError(f"polarity is '{polarity}'. It must be one of: {', '.join(get_args(Polarity))}.")
 
 
 def first_reasons(count: int, checks: Iterable[tuple[str, Mask]]) -> Reasons:

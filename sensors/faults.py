@@ -88,6 +88,7 @@ def screen(signal: Signal, *, spike_slopes: float) -> Screened:
 
     steps = _steps(values, suspects, usual)
     flat, clipped = _held(signal.with_values(values), *runs(holds), usual)
+    steps = steps[~np.isin(steps, np.concatenate(flat) - 1)]  # the jump at the end of a dropout is part of it
     broken = {
         "gap": runs(~np.isfinite(values)) if missing else None,
         "flat": flat,

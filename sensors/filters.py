@@ -113,7 +113,7 @@ def at_working_rate(signal: Signal, lowest_hz: float) -> Signal:
     factor = math.ceil(lowest_hz / signal.rate_hz)
     # A Kaiser window this steep leaves images of the baseline 80 dB down.
     taps = factor * dsp.firwin(20 * factor + 1, 1 / factor, window=("kaiser", 8.0))
-    values = np.full(factor * len(signal), np.nan)
+    values = np.full(max(0, factor * (len(signal) - 1) + 1), np.nan)
     for first, last in zip(*runs(np.isfinite(signal.values)), strict=True):
         if last - first > 1:
             run = signal.values[first:last]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.beats import Beats, Polarity, first_reasons, quality_findings, span_checks, without_support
+from sensors.beats import Beats, Polarity, check_polarity, first_reasons, quality_findings, span_checks, without_support
 from sensors.ecg.ectopy import ectopic_beats
 from sensors.ecg.q_onset import AVERAGED_BEATS, SEARCH_S, q_onsets
 from sensors.ecg.qrs import find_flutter, find_qrs
@@ -35,6 +35,7 @@ def ecg_beats(
     `polarity` says whether the wave to time points up ("upright") or down ("inverted"). Ectopic beats are
     rejected unless `keep_ectopic` is set; `measures["ectopic"]` marks them either way.
     """
+    check_polarity(polarity)
     if ecg.rate_hz < LOWEST_RATE_HZ:
         raise InputError(
             f"An ECG at {ecg.rate_hz:g} Hz is too coarse to time: it needs {LOWEST_RATE_HZ:g} Hz or more. "

@@ -8,7 +8,7 @@ from sensors.signal import Floats, Mask, Signal, Times
 
 SEARCH_S = 0.14  # before the R peak; enough for a bundle branch block
 AVERAGED_BEATS = 15  # a Q wave is often no larger than the noise of one beat
-QUIET_SLOPE = 0.06  # of the complex's steepest slope
+QUIET_SLOPE = 0.045  # of the complex's steepest slope
 QUIET_S = 0.016  # longer than the turn at the bottom of a Q wave
 
 

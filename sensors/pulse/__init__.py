@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.beats import Beats, Polarity, first_reasons, quality_findings, span_checks
+from sensors.beats import Beats, Polarity, check_polarity, first_reasons, quality_findings, span_checks
 from sensors.errors import InputError
 from sensors.faults import Screened, screen
 from sensors.filters import Band, at_working_rate, design, smoothed, zero_phase
@@ -48,6 +48,7 @@ def screen_pulse(pulse: Signal) -> Screened:
 
 def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, fraction: float) -> Beats:
     """`pulse_beats` for a caller that needs the repaired signal as well."""
+    check_polarity(polarity)
     if not 0 < fraction < 1:
         raise InputError(f"fraction is {fraction:g}. It is a share of the pulse's height, between 0 and 1.")
     rate_hz = screened.signal.rate_hz

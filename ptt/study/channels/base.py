@@ -1,7 +1,7 @@
 """What every kind of channel can do: name its columns, become a signal, and give beats."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,9 +30,13 @@ class ChannelSettings(Settings):
         A sensor with more to keep returns a subclass whose other times count from `start_s`.
         """
 
+    def guide(self, ecgs: Sequence[str]) -> str | None:
+        """Which of the study's ECG channels tells this one where to look for its beats, if any does."""
+        return None
+
     @abstractmethod
-    def detect(self, signal: Signal) -> Beats:
-        """The beats of the signal that `load` gave."""
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
+        """The beats of the signal that `load` gave. `guide` is those of the channel that `guide()` named."""
 
 
 class OneColumn(ChannelSettings):

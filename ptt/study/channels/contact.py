@@ -20,7 +20,7 @@ class EcgChannel(OneColumn):
     keep_ectopic: bool = False
     """Measure intervals from ectopic beats too."""
 
-    def detect(self, signal: Signal) -> Beats:
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
         return ecg.ecg_beats(signal, polarity=self.polarity, band_hz=self.band_hz, keep_ectopic=self.keep_ectopic)
 
 
@@ -34,7 +34,7 @@ class PpgChannel(_PulseWave):
     band_hz: BandSetting = pulse.BAND_HZ
     """The pass band `[low, high]` of the zero-phase filter. A low edge of 0 means no high-pass."""
 
-    def detect(self, signal: Signal) -> Beats:
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
         return pulse.pulse_beats(signal, polarity=self.polarity, band_hz=self.band_hz, fraction=self.fraction)
 
 
@@ -43,5 +43,5 @@ class PressureChannel(_PulseWave):
     band_hz: BandSetting = pressure.BAND_HZ
     """The pass band `[low, high]` of the zero-phase filter. A low edge of 0 means no high-pass."""
 
-    def detect(self, signal: Signal) -> Beats:
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
         return pressure.pressure_beats(signal, polarity=self.polarity, band_hz=self.band_hz, fraction=self.fraction)
