@@ -1,0 +1,66 @@
+"""A radar's two outputs, checked against each other and cleared of faults."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.errors import InputError
+from sensors.faults import Fault, screen
+from sensors.filters import at_working_rate
+from sensors.findings import Finding
+from sensors.signal import Floats, Signal
+
+LOWEST_RATE_HZ = 40.0  # holds the ballistocardiogram, though not the heart sounds
+SHORTEST_S = 1.0
+WORKING_RATE_HZ = 320.0  # four samples a cycle at the top of the heart sounds
+SPIKE_SLOPES = 3.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Quadrature(Signal):
+    """I as a signal, with the values of Q beside it."""
+
+    q_values: Floats
+
+    @property
+    def q(self) -> Signal:
+        return self.with_values(self.q_values)
+
+
+def paired(i: Signal, q: Signal) -> Quadrature:
+    """The two as one signal, if they can be one radar's."""
+    if len(i) != len(q) or i.rate_hz != q.rate_hz or abs(i.start_s - q.start_s) > 0.5 / i.rate_hz:
+        raise InputError(f"I and Q must be sampled together, but I is {i} and Q is {q}. Check the two sources.")
+    if i.rate_hz < LOWEST_RATE_HZ:
+        raise InputError(
+            f"A radar at {i.rate_hz:g} Hz is too coarse to time: it needs {LOWEST_RATE_HZ:g} Hz or more. "
+            "Check rate_hz or time_unit."
+        )
+    if i.duration_s < SHORTEST_S:
+        raise InputError(
+            f"The radar recording lasts {i.duration_s:.2g} s, less than a beat. Check rate_hz or time_unit."
+        )
+    return Quadrature(i.values, i.rate_hz, i.start_s, i.unit, q_values=q.values)
+
+
+def prepared(i: Signal, q: Signal) -> tuple[Signal, Signal, tuple[Fault, ...], list[Finding]]:
+    """I and Q repaired and at the working rate, with the faults of either and what to say of them."""
+    both = paired(i, q)
+    parts: list[Signal] = []
+    faults: list[Fault] = []
+    repairs: list[Finding] = []
+    for part in (i, both.q):
+        screened = screen(part, spike_slopes=SPIKE_SLOPES)
+        parts.append(at_working_rate(screened.signal, WORKING_RATE_HZ))
+        faults += screened.faults
+        repairs = repairs or screened.spike_findings()
+    either = tuple(merged([f for f in faults if f.reason == r]) for r in dict.fromkeys(f.reason for f in faults))
+    return parts[0], parts[1], either, [fault.finding() for fault in either] + repairs
+
+
+def merged(faults: list[Fault]) -> Fault:
+    """All the stretches of the faults, under the first one's reason."""
+    starts_s = np.sort(np.concatenate([fault.starts_s for fault in faults]))
+    ends_s = np.sort(np.concatenate([fault.ends_s for fault in faults]))
+    joined = np.flatnonzero(starts_s[1:] <= ends_s[:-1])
+    return Fault(faults[0].reason, np.delete(starts_s, joined + 1), np.delete(ends_s, joined))
