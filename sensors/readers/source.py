@@ -1,28 +1,39 @@
-"""What every reader is asked for, and how a name or a position picks a channel."""
+"""What a reader is asked for, what it answers, and how a name or a position picks a channel."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from sensors.errors import SettingError
+from sensors.events import Markers, Readings
 from sensors.findings import Finding
+from sensors.readers.contents import Column, Stamps, split_unit
 from sensors.signal import Signal
 
 Source = str | int
-TimeUnit = Literal["s", "ms", "us", "ticks"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "ticks"]
+Decimal = Literal[".", ","]
+MOST_LISTED = 40
 
 
 @dataclass(frozen=True)
 class Request:
-    """Which channels to read, by the names that they are to have, and how the file counts time."""
+    """Which channels to read, by the names that they are to have, and how the file writes time and numbers."""
 
-    sources: Mapping[str, Source]
+    sources: Mapping[str, Source] = field(default_factory=dict)
+    readings: Mapping[str, Source] = field(default_factory=dict)
+    markers: Mapping[str, Source | None] = field(default_factory=dict)  # None stands for the file's annotations
     time: Source | None = None
     time_unit: TimeUnit | None = None
     tick_s: float | None = None
+    duration_s: float | None = None
+    wrap_at: float | None = None
     rate_hz: float | None = None
     encoding: str | None = None
+    decimal: Decimal | None = None
+    day_first: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -31,18 +42,28 @@ class Recording:
 
     signals: Mapping[str, Signal]
     findings: tuple[Finding, ...] = ()
-
-
-Reader = Callable[[Path, Request], Recording]
+    readings: Mapping[str, Readings] = field(default_factory=dict)
+    markers: Mapping[str, Markers] = field(default_factory=dict)
+    stamps: Stamps = "numbers"
+    started_s: float | None = None  # seconds from 1970 at time 0, where a header says when that was
 
 
 def _plain(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return re.sub(r"[\s_]+", " ", name).strip().casefold()
 
 
-def pick(source: Source, names: Sequence[str], path: Path, setting: str) -> int:
-    """The position of a source among a file's channels. Case and spaces count only where they must."""
-    listing = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+# From the strictest to the loosest way in which a name can mean a column.
+_SPELLINGS: tuple[Callable[[Column], Sequence[str]], ...] = (
+    lambda column: [_plain(column.name)],
+    lambda column: [_plain(split_unit(column.name)[0]), *map(_plain, column.aliases)],
+    lambda column: [_plain(column.name[slash.end() :]) for slash in re.finditer("/", column.name)],
+)
+
+
+def pick(source: Source, columns: Sequence[Column], path: Path, setting: str) -> int:
+    """The position of a source among a file's channels. Case, spaces, unit and group count only where they must."""
+    names = [column.name for column in columns]
+    listing = ", ".join(names[:MOST_LISTED]) + (", ..." if len(names) > MOST_LISTED else "")
     if isinstance(source, int):
         if 0 <= source < len(names):
             return source
@@ -51,17 +72,16 @@ def pick(source: Source, names: Sequence[str], path: Path, setting: str) -> int:
             setting,
         )
     found = [i for i, name in enumerate(names) if name.strip() == source.strip()]
-    found = found or [i for i, name in enumerate(names) if _plain(name) == _plain(source)]
+    for spellings in _SPELLINGS:
+        found = found or [i for i, column in enumerate(columns) if _plain(source) in spellings(column)]
     if not found:
         raise SettingError(f"{path.name} has no channel '{source}'. It has: {listing}.", setting)
     if len(found) > 1:
+        full = [names[i] for i in found]
+        by_name = f", or by its whole name, such as '{full[0]}'" if len(set(full)) == len(full) else ""
         raise SettingError(
             f"{path.name} has {len(found)} channels named '{source}', at positions {', '.join(map(str, found))}. "
-            f"Pick one by its position, such as {found[0]}.",
+            f"Pick one by its position, such as {found[0]}{by_name}.",
             setting,
         )
     return found[0]
-
-
-def pick_sources(request: Request, names: Sequence[str], path: Path) -> dict[str, int]:
-    return {name: pick(source, names, path, f"channels.{name}.source") for name, source in request.sources.items()}

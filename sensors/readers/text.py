@@ -1,158 +1,123 @@
-"""Delimited text: one column a channel."""
+"""Delimited text, compressed or not: one column a channel, and the dialects that devices add to it."""
 
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
 
-from sensors.decoding import detect_encoding
-from sensors.errors import InputError, SettingError
-from sensors.findings import Finding
-from sensors.readers.clock import check_order, counted_seconds, is_clock_or_date, written_seconds
-from sensors.readers.layout import MISSING, Layout, detect_layout, split
-from sensors.readers.source import Recording, Request, pick, pick_sources
-from sensors.readers.stamps import timed_by_stamps
-from sensors.signal import Floats, Signal, Times
+from sensors.decoding import detect_encoding, text_lines
+from sensors.errors import InputError
+from sensors.limits import MOST_LINE_BYTES
+from sensors.readers import bids, labchart, opensignals
+from sensors.readers.contents import Column, Contents, Loaded, Role, sample_number
+from sensors.readers.layout import (
+    BLANKS,
+    OPENING_LINES,
+    Layout,
+    comma_doubt,
+    could_be_fractions,
+    detect_layout,
+    find_delimiter,
+    is_comment,
+    is_value,
+    rejoined,
+    split,
+)
+from sensors.readers.numerals import decimal_mark
+from sensors.readers.quick import read_quickly
+from sensors.readers.rows import Line, read_rows, text_cells
+from sensors.readers.source import Request
 
-OPENING_LINES = 400
-SLOWEST_HZ = 5.0  # a waveform slower than this has stamps in some unit other than seconds
-RATE_TOLERANCE = 0.002
+MOST_ROW_CHANNELS = 16
+FEWEST_ROW_SAMPLES = 200
+_RATE = re.compile(
+    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)(?:[ _(\[]*(k?hz)[)\]]?)?[\s:=,;\"]+(\d+(?:[.,]\d+)?) ?(k?hz)?[\s,;\"]*$",
+    re.IGNORECASE,
+)
 
 
-def read(path: Path, request: Request) -> Recording:
-    if request.time is None and request.rate_hz is None:
-        raise SettingError(f"{path.name} is text, which does not say when its samples were taken.", "time or rate_hz")
+def contents(path: Path, request: Request) -> Contents:
     encoding = detect_encoding(path, request.encoding)
-    opening = list(islice(_lines(path, encoding), OPENING_LINES))
-    layout = detect_layout(opening, path)
-    positions = pick_sources(request, layout.names, path)
-    time = None if request.time is None else pick(request.time, layout.names, path, "time")
-    wanted = sorted({*positions.values()} if time is None else {*positions.values(), time})
-    table, findings = _columns(path, encoding, layout, wanted, time)
-    columns = {name: _numbers(table, position, layout, path) for name, position in positions.items()}
+    opening = _opening(path, encoding)
+    if labchart.recognises(opening):
+        return labchart.contents(path, encoding, opening, request)
+    if in_rows := _in_rows(opening, request, path):
+        return in_rows
+    layout = detect_layout(opening, request.decimal, path)
+    preamble = opening[: layout.first_line]
+    rate_hz = _stated_rate(preamble)
+    # Two columns of whole numbers with no names could be one column of fractions.
+    sample = [split(line, ",") for line in opening[layout.first_line :] if line.strip()]
+    doubtful = (layout.delimiter, layout.width, layout.named, request.decimal) == (",", 2, False, None)
 
-    if time is None:
-        assert request.rate_hz is not None
-        signals = {name: Signal(values, request.rate_hz) for name, values in columns.items()}
-    else:
-        stamps_s = _stamps(table, time, layout, path, request)
-        try:
-            signals = {name: timed_by_stamps(values, stamps_s) for name, values in columns.items()}
-        except InputError as error:
-            raise InputError(f"{path.name}: {error}") from None
-        findings += _check_rate(max((signal.rate_hz for signal in signals.values()), default=np.inf), request, path)
-    return Recording(
-        {name: replace(signals[name], unit=layout.units[k]) for name, k in positions.items()}, tuple(findings)
-    )
+    def lines() -> Iterator[Line]:
+        dated = layout.delimiter == BLANKS and any(column.holds == "times" for column in layout.columns)
+        for number, line in enumerate(text_lines(path, encoding), 1):
+            if number > layout.first_line and not is_comment(line):
+                cells = split(line, layout.delimiter)
+                yield Line(number, rejoined(cells) if dated else cells, line.endswith("\n"))
+
+    def load(wanted: Mapping[int, Role]) -> Loaded:
+        if doubtful and set(wanted) == {0} and could_be_fractions(sample):
+            raise comma_doubt(opening[layout.first_line], layout.first_line + 1, path)
+        quickly = read_quickly(path, encoding, layout, wanted, request, lines)
+        return quickly or read_rows(lines(), layout, wanted, request, path)
+
+    found = Contents([replace(column, rate_hz=rate_hz) for column in layout.columns], load)
+    if preamble and preamble[0].startswith("BeatScope"):
+        return _as_beat_table(found, layout)
+    return opensignals.described(found, preamble) or bids.described(found, path) or found
 
 
-def _lines(path: Path, encoding: str) -> Iterator[str]:
-    with path.open(encoding=encoding, errors="replace") as file:
-        yield from (line.rstrip("\n") for line in file)
+def _opening(path: Path, encoding: str) -> list[str]:
+    opening, size = [], 0
+    with closing(text_lines(path, encoding)) as lines:
+        for line in islice(lines, OPENING_LINES):
+            opening.append(line)
+            size += len(line)
+            if size > MOST_ROW_CHANNELS * MOST_LINE_BYTES or (len(opening) > 100 and size > 1e6):
+                break
+    return opening
 
 
-def _columns(
-    path: Path, encoding: str, layout: Layout, wanted: list[int], time: int | None
-) -> tuple[pa.Table, list[Finding]]:
-    """The wanted columns as text, with every row accounted for."""
-    source: str | io.BytesIO = str(path)
-    delimiter, parsed_as = layout.delimiter, encoding
-    if delimiter == " ":
-        source = io.BytesIO("\n".join("\t".join(line.split()) for line in _lines(path, encoding)).encode())
-        delimiter, parsed_as = "\t", "utf-8"
-    ragged: list[str] = []
+def _stated_rate(preamble: Sequence[str]) -> float | None:
+    """From a line such as '# Sampling Rate (Hz):= 2000'."""
+    matches = [match for line in preamble if (match := _RATE.search(line))]
+    rates = {float(m[2].replace(",", ".")) * (1000 if "k" in f"{m[1]}{m[3]}".lower() else 1) for m in matches}
+    return rates.pop() or None if len(rates) == 1 else None
 
-    def note(row: arrow_csv.InvalidRow) -> str:
-        if not (row.text.startswith("#") or re.fullmatch(r"[\s\x1a]*", row.text)):
-            ragged.append(row.text)
-        return "error" if len(ragged) > 1 else "skip"
 
-    names = [str(k) for k in range(len(layout.names))]
-    kept = [names[k] for k in wanted]
-    try:
-        table = arrow_csv.read_csv(
-            source,
-            arrow_csv.ReadOptions(column_names=names, skip_rows=layout.first_line, encoding=parsed_as),
-            arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=note, ignore_empty_lines=len(names) > 1),
-            arrow_csv.ConvertOptions(include_columns=kept, column_types=dict.fromkeys(kept, pa.string())),
+def _as_beat_table(found: Contents, layout: Layout) -> Contents:
+    """BeatScope's first column is each beat's time, and the others are readings."""
+    columns = [replace(column, holds="readings") if k else column for k, column in enumerate(layout.columns)]
+    return replace(found, columns=columns, time=0)
+
+
+def _in_rows(opening: Sequence[str], request: Request, path: Path) -> Contents | None:
+    """A few very long lines are one channel each, perhaps with its name in front."""
+    lines = [(k + 1, line) for k, line in enumerate(opening) if len(line) > 2 * FEWEST_ROW_SAMPLES]
+    lines = [(number, line) for number, line in lines if not is_comment(line)]
+    if not 0 < len(lines) <= MOST_ROW_CHANNELS or sum(bool(line.strip()) for line in opening) > 2 * MOST_ROW_CHANNELS:
+        return None
+    delimiter = find_delimiter([line[:2000] for _, line in lines], request.decimal, path)
+    rows = [split(line.rstrip(f"\n{delimiter}"), delimiter) for _, line in lines]
+    if not all(len(row) >= FEWEST_ROW_SAMPLES and any(map(is_value, row[1:9])) for row in rows):
+        return None
+    named = not any(is_value(row[0]) for row in rows)
+    columns = [Column(row[0] if named else str(k)) for k, row in enumerate(rows)]
+    numbered = [(number, row[:FEWEST_ROW_SAMPLES]) for (number, _), row in zip(lines, rows, strict=True)]
+    decimal = request.decimal or decimal_mark(numbered, path)
+    if len(set(map(len, rows))) > 1 and not opening[-1].endswith("\n"):
+        raise InputError(f"{path.name}, line {lines[-1][0]:,}: the row of samples is cut short.")
+
+    def load(wanted: Mapping[int, Role]) -> Loaded:
+        texts = {k: pa.chunked_array([rows[k][named:]]) for k in wanted}
+        return Loaded(
+            {k: text_cells(texts[k], wanted[k], columns[k], decimal, request, path, sample_number) for k in wanted}
         )
-    except (pa.ArrowInvalid, UnicodeError) as error:
-        _check_rows(path, encoding, layout)
-        raise SettingError(f"{path.name} cannot be read as {encoding} text ({error}).", "encoding") from None
-    findings = []
-    if ragged:
-        _check_rows(path, encoding, layout)
-        findings.append(
-            Finding(
-                "gap",
-                f"The last line of {path.name} is cut short, and was left out. The recording may have been too.",
-            )
-        )
-    table = pa.table({name: pc.utf8_trim_whitespace(table[name]) for name in kept})
-    if time is not None:  # rows that are wholly empty, as spreadsheets leave them
-        table = table.filter(pc.not_equal(pc.binary_join_element_wise(*table.columns, ""), ""))
-    return table, findings
 
-
-def _check_rows(path: Path, encoding: str, layout: Layout) -> None:
-    """Refuse a row of the wrong width anywhere but at the very end: its cells could be in any column."""
-    fault = None
-    for number, line in enumerate(_lines(path, encoding), 1):
-        if number > layout.first_line and line.strip() and not line.startswith("#"):
-            if fault:
-                raise fault
-            width = len(split(line, layout.delimiter))
-            if width != len(layout.names):
-                fault = InputError(
-                    f"{path.name}, line {number:,}: '{line[:60]}' has {width} cells, but the table has "
-                    f"{len(layout.names)} columns. Mend or remove that line."
-                )
-
-
-def _numbers(table: pa.Table, position: int, layout: Layout, path: Path) -> Floats:
-    cells = table[str(position)]
-    text = pc.if_else(pc.is_in(cells, pa.array(MISSING)), "nan", cells)
-    if layout.decimal == ",":
-        text = pc.replace_substring(text, ",", ".")
-    try:
-        return np.asarray(pc.cast(text, pa.float64()).to_numpy(), dtype=np.float64)
-    except pa.ArrowInvalid:
-        numeric = pc.match_substring_regex(text, r"(?i)^[+-]?(nan|inf|(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)$")
-        row = pc.index(numeric, False).as_py()
-        raise InputError(
-            f"{path.name}, data row {row + 1:,}: '{cells[row]}' in column '{layout.names[position]}' is not a "
-            "number. Mend it, or leave the cell empty to mark a missing sample."
-        ) from None
-
-
-def _stamps(table: pa.Table, position: int, layout: Layout, path: Path, request: Request) -> Times:
-    cells = table[str(position)]
-    if len(cells) and is_clock_or_date(cells[0].as_py()):
-        stamps_s = written_seconds(cells.to_pandas(), path)
-    else:
-        stamps_s = counted_seconds(_numbers(table, position, layout, path), request)
-    check_order(stamps_s, path)
-    return stamps_s
-
-
-def _check_rate(rate_hz: float, request: Request, path: Path) -> list[Finding]:
-    if rate_hz < SLOWEST_HZ and request.time_unit is None:
-        raise SettingError(
-            f"Read as seconds, the stamps of {path.name} give {rate_hz:.3g} samples a second, which is no waveform. "
-            "They may count ms, us or ticks.",
-            "time_unit",
-        )
-    if request.rate_hz is None or abs(rate_hz / request.rate_hz - 1) < RATE_TOLERANCE:
-        return []
-    message = (
-        f"rate_hz is {request.rate_hz:g}, but the stamps of {path.name} give {rate_hz:.6g} Hz. The stamps were "
-        "used. If they are wrong, so is every interval: remove time to use rate_hz instead."
-    )
-    return [Finding("implausible", message)]
+    return Contents(columns, load)
