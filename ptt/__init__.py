@@ -6,6 +6,7 @@ from sensors.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ptt import figures, simulate, tables
+    from ptt.continuous import measure_continuous
     from ptt.intervals import measure_intervals
     from ptt.notebook.display import show_findings
     from ptt.notebook.parameters import check_parameters
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from ptt.reading import read_signals
     from ptt.results import Results
     from ptt.saving import save_results
-    from ptt.steps import analyse, detect_beats, time_intervals
+    from ptt.steps import analyse, detect_beats, time_continuous, time_intervals
     from ptt.study import load_study
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "detect_beats",
     "figures",
     "load_study",
+    "measure_continuous",
     "measure_intervals",
     "read_signals",
     "run_notebooks",
@@ -30,6 +32,7 @@ __all__ = [
     "show_findings",
     "simulate",
     "tables",
+    "time_continuous",
     "time_intervals",
 ]
 
@@ -50,5 +53,7 @@ __getattr__, __dir__ = lazy_exports(
         "read_signals": "ptt.reading",
         "time_intervals": "ptt.steps",
         "load_study": "ptt.study",
+        "measure_continuous": "ptt.continuous",
+        "time_continuous": "ptt.steps",
     },
 )

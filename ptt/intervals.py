@@ -1,19 +1,23 @@
 """Intervals between the paired beats of two channels: PAT, PTT, and pulse wave velocity."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ptt.audit import level_is_trusted, timing_findings
+from ptt.estimators import ESTIMATORS, estimate
+from ptt.estimators.ensemble import averaged_fiducials
+from ptt.estimators.upstroke import Pairs
 from ptt.pairing import SEARCH_S, Expected, Pairing, pair_beats
 from ptt.physiology import PWV_M_S
+from ptt.wording import suggestion
 from sensors.beats import Beats, Reasons
 from sensors.errors import InputError
 from sensors.findings import Finding
 from sensors.series import median, outliers
-from sensors.signal import Floats, Indices, Times
+from sensors.signal import Floats, Indices, Mask, Times
 
 OUTLIER_BEATS = 11
 OUTLIER_SDS = 6.0
@@ -79,6 +83,8 @@ def measure_intervals(
     fiducial: str | None = None,
     start_at: str | None = None,
     distance_cm: float | None = None,
+    estimators: Sequence[str] = (),
+    average_beats: int = 1,
     search_s: float = SEARCH_S,
     expected: Expected | None = None,
 ) -> Intervals:
@@ -87,22 +93,35 @@ def measure_intervals(
     Between channels of one kind an interval joins like fiducials; otherwise it starts at the onset of
     `start`, such as the R peak. `start_at` picks another start. `fiducial` is the one to quote, by default
     the onset of `end`. `distance_cm` is how much further from the heart `end` lies than `start`.
+
+    Between pulse waves, `estimators` adds whole-waveform estimates as further fiducials. `average_beats`
+    reads the fiducials off a moving ensemble average; Lee 2019 uses 10.
     `search_s` and `expected` are those of `pair_beats`.
     """
-    for setting, name, beats in (("fiducial", fiducial, end), ("start_at", start_at, start)):
-        if name is not None and name not in beats.fiducials_s:
-            raise InputError(
-                f"{setting} is '{name}', but that channel's fiducials are: {', '.join(beats.fiducials_s)}."
-            )
+    pulses = start.event == end.event == "pulse"
+    estimators = list(dict.fromkeys([*estimators, fiducial] if fiducial in ESTIMATORS else estimators))
+    _check_names("estimators", estimators, ESTIMATORS if pulses else ())
+    _check_names("fiducial", [fiducial], [*end.fiducials_s, *estimators])
+    _check_names("start_at", [start_at], list(start.fiducials_s))
+    if average_beats < 1 or (average_beats > 1 and end.event != "pulse"):
+        raise InputError(
+            f"average_beats is {average_beats}. It must be 1, or more for an interval that ends in a pulse wave."
+        )
     pairing = pair_beats(start, end, search_s=search_s, expected=expected)
-    beat_reasons = _beat_reasons(start, end, pairing.partners)
-    timings = {}
-    for name in end.fiducials_s:
-        first = start_at or (name if start.event == end.event and name in start.fiducials_s else start.onset)
-        timings[name] = _timing(start, first, end, name, pairing.partners, beat_reasons)
+    timings = _timings(start, end, pairing.partners, start_at)
+    accepted = timings[end.anchor].rejected == ""
+    pairs = Pairs(start, end, np.flatnonzero(accepted), pairing.partners[accepted])
+    if average_beats > 1:
+        timings = _averaged_timings(pairs, pairing.partners, start_at, average_beats, timings[end.anchor].rejected)
+    for name, delays_s in estimate(pairs, estimators).items():
+        values_s = np.full(len(start), np.nan)
+        values_s[accepted] = delays_s
+        timings[name] = _judged(
+            start.times_s, values_s, timings[end.anchor].rejected, [(f"no {name}", np.isnan(values_s))]
+        )
 
     fiducial = fiducial or end.onset
-    findings = timing_findings(start, end, pairing, timings[end.anchor].rejected == "")
+    findings = timing_findings(start, end, pairing, accepted)
     distance_m = distance_cm / 100 if distance_cm and distance_cm > 0 and level_is_trusted(findings) else np.nan
     time_s = median(timings[end.onset].accepted_ms) / 1000
     if np.isfinite(distance_m * time_s) and not PWV_M_S[0] * time_s < distance_m < PWV_M_S[1] * time_s:
@@ -113,6 +132,13 @@ def measure_intervals(
         findings.append(Finding("implausible", message))
         distance_m = np.nan
     return Intervals(timings, fiducial, pairing, distance_m, tuple(findings))
+
+
+def _check_names(setting: str, names: Sequence[str | None], known: Sequence[str]) -> None:
+    for name in names:
+        if name is not None and name not in known:
+            cure = f"Here it can be: {', '.join(known)}" if known else "Estimators need a pulse wave at both ends"
+            raise InputError(f"{setting} names '{name}'.{suggestion(name, known)} {cure}.")
 
 
 def _of_partners(values: Floats, partners: Indices) -> Floats:
@@ -129,16 +155,44 @@ def _beat_reasons(start: Beats, end: Beats, partners: Indices) -> Reasons:
     return reasons
 
 
-def _timing(start: Beats, first: str, end: Beats, last: str, partners: Indices, beat_reasons: Reasons) -> Timing:
-    starts_s, ends_s = start.fiducials_s[first], _of_partners(end.fiducials_s[last], partners)
-    values_s = ends_s - starts_s
+def _timings(
+    start: Beats, end: Beats, partners: Indices, start_at: str | None, reasons: Reasons | None = None
+) -> dict[str, Timing]:
+    reasons = _beat_reasons(start, end, partners) if reasons is None else reasons
+    timings = {}
+    for last in end.fiducials_s:
+        first = start_at or (last if start.event == end.event and last in start.fiducials_s else start.onset)
+        starts_s, ends_s = start.fiducials_s[first], _of_partners(end.fiducials_s[last], partners)
+        span_s = np.minimum(starts_s, ends_s), np.maximum(starts_s, ends_s)
+        checks = [(f"start: no {first}", np.isnan(starts_s)), (f"end: no {last}", np.isnan(ends_s))]
+        checks += [(f"spans {fault.reason}", fault.touches(*span_s)) for fault in (*start.faults, *end.faults)]
+        timings[last] = _judged(
+            np.where(np.isnan(starts_s), start.times_s, starts_s), ends_s - starts_s, reasons, checks
+        )
+    return timings
+
+
+def _averaged_timings(
+    pairs: Pairs, partners: Indices, start_at: str | None, count: int, reasons: Reasons
+) -> dict[str, Timing]:
+    start, end = (
+        replace(beats, fiducials_s=averaged_fiducials(beats, chosen, pairs.starts_s, count))
+        if beats.event == "pulse"
+        else beats
+        for beats, chosen in ((pairs.start, pairs.start_beats), (pairs.end, pairs.end_beats))
+    )
+    timings = _timings(start, end, partners, start_at, reasons)
+    return {
+        name: replace(timing, starts_s=np.where(np.isnan(timing.starts_s), pairs.start.times_s, timing.starts_s))
+        for name, timing in timings.items()
+    }
+
+
+def _judged(starts_s: Times, values_s: Times, beat_reasons: Reasons, checks: list[tuple[str, Mask]]) -> Timing:
     reasons, accepted = beat_reasons.copy(), beat_reasons == ""
-    checks = [(f"start: no {first}", np.isnan(starts_s)), (f"end: no {last}", np.isnan(ends_s))]
-    span_s = np.minimum(starts_s, ends_s), np.maximum(starts_s, ends_s)
-    checks += [(f"spans {fault.reason}", fault.touches(*span_s)) for fault in (*start.faults, *end.faults)]
     for reason, failed in checks:
         reasons[accepted & failed] = reason
         accepted &= ~failed
     candidates_s = np.where(accepted, values_s, np.nan)
     reasons[outliers(candidates_s, width=OUTLIER_BEATS, sds=OUTLIER_SDS, floor=OUTLIER_FLOOR_S)] = "outlier"
-    return Timing(np.where(np.isnan(starts_s), start.times_s, starts_s), 1000 * values_s, reasons)
+    return Timing(starts_s, 1000 * values_s, reasons)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from ptt.continuous import Continuous
 from ptt.intervals import Intervals
 from ptt.study import Subject
 from sensors.beats import Beats
@@ -20,6 +21,7 @@ class Results:
     signals: Mapping[str, Signal]
     beats: Mapping[str, Beats] = field(default_factory=dict)
     intervals: Mapping[str, Intervals] = field(default_factory=dict)
+    continuous: Mapping[str, Continuous] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
 
     def __repr__(self) -> str:

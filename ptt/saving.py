@@ -5,16 +5,22 @@ from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+from pyarrow import parquet
+
 from ptt import tables
 from ptt.output import write_table, written_whole
 from ptt.results import Results
 
 FORMAT = 1
+PARQUET_ROWS = 1 << 20
 _TABLES = {
     "beats.csv": tables.beats,
     "intervals.csv": tables.intervals,
     "pressure.csv": tables.pressure,
     "pairing.csv": tables.pairing,
+    "split.csv": tables.split,
     "findings.csv": tables.findings,
 }
 
@@ -26,6 +32,7 @@ def save_results(results: Results, out: str | PathLike[str] | None = None, *, re
     _discard_report(folder)
     for name, table in _TABLES.items():
         write_table(table(results), folder / name, subject.study.simulated)
+    _write_continuous(results, folder / "continuous.parquet")
     provenance = {
         "format": FORMAT,
         "ptt_study": version("ptt-study"),
@@ -46,6 +53,27 @@ def save_results(results: Results, out: str | PathLike[str] | None = None, *, re
         written = write_report(subject_report(results), folder, subject.study.simulated)
         _write_provenance(provenance | {"files": sorted([*_TABLES, *written])}, folder)
     return folder
+
+
+def _write_continuous(results: Results, path: Path) -> None:
+    """In pieces, since a night at 1 kHz has 29 million rows."""
+    text = pa.dictionary(pa.int8(), pa.string())
+    simulated = ["simulated"] * results.subject.study.simulated
+    schema = pa.schema(
+        {"interval": text, "time_s": pa.float64(), "value_ms": pa.float64()} | ({"data": text} if simulated else {})
+    )
+    # Without the schema of its writer, readers take the labels for the plain text that they are.
+    with written_whole(path) as partial, parquet.ParquetWriter(partial, schema, store_schema=False) as writer:
+        for name, found in results.continuous.items():
+            for first in range(0, len(found.signal), PARQUET_ROWS):
+                rows = np.arange(first, min(first + PARQUET_ROWS, len(found.signal)))
+                interval, *data = (
+                    pa.DictionaryArray.from_arrays(np.zeros(len(rows), np.int8), [label])
+                    for label in (name, *simulated)
+                )
+                writer.write_table(
+                    pa.table([interval, found.signal.time_of(rows), found.signal.values[rows].round(3), *data], schema)
+                )
 
 
 def _write_provenance(provenance: dict[str, object], folder: Path) -> None:

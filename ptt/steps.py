@@ -1,7 +1,9 @@
-"""One subject from files to intervals, in three steps. The notebooks and `ptt run` both take these."""
+"""One subject from files to intervals, step by step. The notebooks and `ptt run` both take these."""
 
 from dataclasses import replace
 
+from ptt.continuous import continuous_ptt
+from ptt.estimators import ESTIMATORS
 from ptt.intervals import Intervals, measure_intervals
 from ptt.pairing import Expected
 from ptt.pairing.chains import chained_delays
@@ -57,11 +59,40 @@ def _measure(results: Results, name: str, expected: Expected | None) -> Interval
             fiducial=interval.fiducial,
             start_at=interval.start_at,
             distance_cm=None if near_cm is None or far_cm is None else far_cm - near_cm,
+            estimators=(ESTIMATORS if _between_pulses(results, name) else ())
+            if interval.estimators is None
+            else interval.estimators,
+            average_beats=interval.average_beats,
             search_s=interval.search_s,
             expected=expected,
         )
 
 
+def _between_pulses(results: Results, name: str) -> bool:
+    interval = results.subject.settings.intervals[name]
+    return results.beats[interval.start].event == results.beats[interval.end].event == "pulse"
+
+
+def time_continuous(results: Results) -> Results:
+    """Find a delay for every sample of each interval that asks for it. The first pressure channel is the reference."""
+    wanted = results.subject.settings.intervals
+    if wanted and not results.intervals:
+        raise InputError("Continuous PTT needs paired beats. Call time_intervals first.")
+    pressure = next((beats for beats in results.beats.values() if "sbp_mmhg" in beats.measures), None)
+    continuous = {}
+    for name, interval in wanted.items():
+        if interval.continuous:
+            with naming(results.subject, f"intervals.{name}"):
+                if not _between_pulses(results, name):
+                    raise SettingError("Continuous PTT needs a pulse wave at both ends.", "continuous", "Remove")
+                near, far = ((results.signals[key], results.beats[key]) for key in (interval.start, interval.end))
+                continuous[name] = continuous_ptt(
+                    near, far, results.intervals[name], pressure, **interval.continuous.model_dump()
+                )
+    findings = [finding for name, found in continuous.items() for finding in placed(found.findings, name)]
+    return replace(results, continuous=continuous, findings=tuple(dict.fromkeys([*results.findings, *findings])))
+
+
 def analyse(subject: Subject) -> Results:
-    """All three steps."""
-    return time_intervals(detect_beats(read_signals(subject)))
+    """All the steps."""
+    return time_continuous(time_intervals(detect_beats(read_signals(subject))))

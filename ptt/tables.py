@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ptt import split as parts
 from ptt.audit import level_is_trusted
 from ptt.results import Results
 from sensors.beats import tally
@@ -151,3 +152,33 @@ def interval_summary(results: Results, *, every_fiducial: bool = False) -> pd.Da
                 )
             )
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
+
+
+def split(results: Results) -> pd.DataFrame:
+    """PAT = PEP + PTT for every beat, wherever the study has both parts."""
+    tables = [parts.split(results, *names) for names in parts.splits(results)]
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=parts.COLUMNS)
+    return table.round({"time_s": 6, "pep_ms": 3, "ptt_ms": 3, "pat_ms": 3})
+
+
+def split_summary(results: Results) -> pd.DataFrame:
+    """Median PEP, PTT and PAT, and the share of PAT's variance that goes with PEP."""
+    rows = []
+    for names in parts.splits(results):
+        both = parts.split(results, *names).query("rejected == ''")[["pep_ms", "ptt_ms", "pat_ms"]].to_numpy()
+        pep_ms, _, pat_ms = (both - both.sum(axis=0) / max(len(both), 1)).T
+        share = pep_ms @ pat_ms / (pat_ms @ pat_ms) if len(both) > 2 and pat_ms.any() else np.nan
+        rows.append((" + ".join(names), len(both), *(round(median(column), 1) for column in both.T), round(share, 2)))
+    return pd.DataFrame(rows, columns=["intervals", "beats", "pep_ms", "ptt_ms", "pat_ms", "pep_share"])
+
+
+def continuous_summary(results: Results) -> pd.DataFrame:
+    """Tables 2 and 3 of Shin 2020: continuous PTT against beat PTT, and against the root of pressure."""
+    rows = []
+    for name, found in results.continuous.items():
+        series = [pd.Series(values) for values in (found.beats.other, found.beats.continuous)]
+        moments_ms = [round(value, 1) for values in series for value in (values.mean(), values.std())]
+        correlations = [found.beats.r, *([c.r for c in found.pressure] if found.pressure else [np.nan] * 2)]
+        rows.append((name, len(found.beats.times_s), *moments_ms, *np.round(correlations, 2)))
+    columns = ["interval", "beats", "ptt_ms", "ptt_sd_ms", "cptt_ms", "cptt_sd_ms", "r", "r_pressure", "r_pulsation"]
+    return pd.DataFrame(rows, columns=columns)

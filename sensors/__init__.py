@@ -7,6 +7,8 @@ from sensors.lazy import lazy_exports
 if TYPE_CHECKING:
     from sensors.beats import Beats
     from sensors.ecg import ecg_beats
+    from sensors.ejection.icg import icg_beats
+    from sensors.ejection.vibration import bcg_beats, pcg_beats, scg_beats
     from sensors.errors import InputError
     from sensors.findings import Finding
     from sensors.pressure import pressure_beats
@@ -19,10 +21,14 @@ __all__ = [
     "Finding",
     "InputError",
     "Signal",
+    "bcg_beats",
     "ecg_beats",
+    "icg_beats",
+    "pcg_beats",
     "pressure_beats",
     "pulse_beats",
     "read_recording",
+    "scg_beats",
 ]
 
 __getattr__, __dir__ = lazy_exports(
@@ -36,5 +42,9 @@ __getattr__, __dir__ = lazy_exports(
         "pulse_beats": "sensors.pulse",
         "read_recording": "sensors.readers",
         "Signal": "sensors.signal",
+        "icg_beats": "sensors.ejection.icg",
+        "bcg_beats": "sensors.ejection.vibration",
+        "pcg_beats": "sensors.ejection.vibration",
+        "scg_beats": "sensors.ejection.vibration",
     },
 )

@@ -11,6 +11,7 @@ recordings:
     time: t
     channels:
       ecg:    {kind: ecg, source: II}
+      icg:    {kind: icg, source: dZdt}
       wrist:  {kind: ppg, source: wrist_ir, distance_cm: 72}
       finger: {kind: ppg, source: finger_ir, distance_cm: 90}
   monitor:
@@ -21,5 +22,6 @@ recordings:
 
 intervals:
   pat:       {from: ecg, to: finger}
-  pat_wrist: {from: ecg, to: wrist}
-  ptt:       {from: wrist, to: finger}
+  pep:       {from: ecg, to: icg}
+  ptt:       {from: icg, to: finger}
+  ptt_hand:  {from: wrist, to: finger, continuous: true}

@@ -43,6 +43,11 @@ FIDUCIALS = {
     "q_onset": ("<", "Q onset"),
     "r_peak": ("v", "R peak"),
     "ejection": (">", "ejection"),
+    "b_zero_crossing": ("1", "zero crossing"),
+    "b_15_percent": ("2", "15% of C wave"),
+    "c_wave": ("h", "C wave"),
+    "j_wave": ("H", "J wave"),
+    "s1_onset": ("3", "onset of first sound"),
     "foot": ("s", "minimum"),
     "max_acceleration": ("x", "max. 2nd derivative"),
     "tangent": ("o", "tangent foot"),
@@ -93,7 +98,7 @@ def colour(results: Results, channel: str) -> str:
 
 
 def marker(fiducial: str) -> dict[str, Any]:
-    shape, label = FIDUCIALS.get(fiducial, (".", fiducial))
+    shape, label = FIDUCIALS.get(fiducial, (".", fiducial.replace("_", " ")))
     return {"marker": shape, "label": label, "ls": "", "ms": 4, "mfc": "white", "mec": INK, "mew": 0.8}
 
 

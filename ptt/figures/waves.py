@@ -70,7 +70,7 @@ def signals(results: Results, start_s: float | None = None, seconds: float | Non
     """
     origin_s, label = time_axis(results)
     seconds = seconds or SHOWN_BEATS * _period_s(results)
-    start_s = _sound_stretch(results, seconds) if start_s is None else start_s
+    start_s = sound_stretch(results, seconds) if start_s is None else start_s
     end_s = start_s + seconds
     heights = [1.0] * len(results.beats) + [0.15 + 0.3 * len(results.intervals)] * bool(results.intervals)
     with panels(results, len(heights), 0.95, sharex=True, height_ratios=heights) as (figure, grid):
@@ -97,7 +97,8 @@ def _period_s(results: Results) -> float:
     return float(np.nan_to_num(60 / median(np.array([beats.rate_bpm for beats in results.beats.values()])), nan=1.0))
 
 
-def _sound_stretch(results: Results, seconds: float) -> float:
+def sound_stretch(results: Results, seconds: float) -> float:
+    """When a stretch of accepted beats begins, as near the middle of the recording as may be."""
     lead = max(results.beats.values(), key=lambda beats: (beats.accepted.any(), beats.event != "pulse"), default=None)
     if lead is None or not lead.accepted.any():
         return min(signal.start_s for signal in results.signals.values())

@@ -11,10 +11,16 @@ from ptt.project import locate
 from ptt.study import Subject
 from sensors.errors import InputError
 
+
+def _having(*kinds: str) -> Callable[[Subject], bool]:
+    return lambda subject: any(channel.kind in kinds for channel in subject.settings.channels.values())
+
+
 # Notebook: whether a subject calls for it. They run in this order.
 NOTEBOOKS: dict[str, Callable[[Subject], bool]] = {
-    "contact": lambda subject: any(c.kind in ("ecg", "ppg", "pressure") for c in subject.settings.channels.values()),
+    "contact": _having("ecg", "ppg", "pressure", "icg", "scg", "bcg", "pcg"),
     "transit_times": lambda subject: bool(subject.settings.intervals),
+    "continuous_ptt": lambda subject: any(i.continuous for i in subject.settings.intervals.values()),
 }
 
 

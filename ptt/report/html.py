@@ -10,14 +10,16 @@ import pandas as pd
 from ptt.report.document import Document
 
 _UNITS = {"_m_s": "m/s", "_ms": "ms", "_s": "s", "_hz": "Hz", "_bpm": "bpm", "_mmhg": "mmHg"}
-_ABBREVIATIONS = {"pwv", "sbp", "dbp", "map", "pp"}
+_ABBREVIATIONS = {"pwv", "sbp", "dbp", "map", "pp", "pep", "ptt", "pat", "cptt", "sd"}
 
 
 def heading(column: str) -> str:
     """'median_ms' as 'Median (ms)'."""
     suffix = next((suffix for suffix in _UNITS if column.endswith(suffix)), "")
-    words = column.removesuffix(suffix).replace("_", " ")
-    return (words.upper() if words in _ABBREVIATIONS else words.capitalize()) + (
+    words = " ".join(
+        word.upper() if word in _ABBREVIATIONS else word for word in column.removesuffix(suffix).split("_")
+    )
+    return (words if words.split()[0] == "r" else words[0].upper() + words[1:]) + (
         f" ({_UNITS[suffix]})" if suffix else ""
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 from ptt import figures, tables
 from ptt.figures.theme import marker
 from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
+from ptt.report.continuous import continuous_blocks, continuous_methods, split_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.results import Results
 from sensors.findings import counted
@@ -29,6 +30,8 @@ def subject_report(results: Results) -> Document:
     ]
     if results.intervals:
         sections.append(Section("Pairing and fiducials", _pairing(results)))
+    sections.append(Section("PAT = PEP + PTT", split_blocks(results)))
+    sections.append(Section("Continuous PTT", continuous_blocks(results)))
     sections.append(Section("Methods", _methods(results)))
     return Document(
         results.subject.title,
@@ -131,15 +134,22 @@ def _methods(results: Results) -> tuple[Block, ...]:
         starts = "".join(
             f" {name} started at the {marker(i.start_at)['label']}." for name, i in intervals.items() if i.start_at
         )
+        starts += "".join(
+            f" For {name}, pulses were timed on a moving ensemble average of {i.average_beats} beats "
+            "(Lee et al., J Clin Med, 2019)."
+            for name, i in intervals.items()
+            if i.average_beats > 1
+        )
         blocks.append(
             f"Beats were paired by identity. Each pairing within {searches} s either way was judged by how well the "
             "two channels' beat intervals agree; where they could not decide, the physiologically plausible one was "
-            f"taken. Intervals ran from the R peak, or between like fiducials of two pulse waves.{starts} An interval "
-            "was rejected if either beat was, if it spanned masked signal, or if it lay more than "
+            f"taken. Intervals ran from the R peak or from ejection, or between like fiducials of two pulse "
+            f"waves.{starts} An interval was rejected if either beat was, if it spanned masked signal, or if it lay more than "
             f"{OUTLIER_SDS:g} robust SDs and {1000 * OUTLIER_FLOOR_S:g} ms from the median of its neighbours."
         )
     return (
         *blocks,
+        *continuous_methods(results),
         "Reference: Mukkamala R, et al. Toward ubiquitous blood pressure monitoring via pulse transit time: theory "
         "and practice. IEEE Transactions on Biomedical Engineering, 2015.",
         f"Made with ptt-study {version('ptt-study')}, which is research software and not a medical device.",

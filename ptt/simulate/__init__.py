@@ -3,6 +3,7 @@
 It shares no code with the detectors, so that an error in one cannot hide an error in the other.
 """
 
+from ptt.simulate.chest import record_chest
 from ptt.simulate.devices import record_ecg, record_pulse
 from ptt.simulate.ecg import Lead
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
@@ -16,6 +17,7 @@ __all__ = [
     "Phase",
     "PulseWave",
     "Site",
+    "record_chest",
     "record_ecg",
     "record_pulse",
     "simulate_heart",

@@ -12,6 +12,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ptt.simulate import devices
+from ptt.simulate.chest import record_chest
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave
 from sensors.errors import InputError
@@ -68,6 +69,7 @@ def _recordings(number: int, seed: int) -> dict[str, dict[str, Signal]]:
     artery = devices.record_pulse(
         PulseWave(heart, SITES["radial"], pressure=True), MONITOR_HZ, seed=next(seeds), noise=0.004
     )
+    icg = record_chest(heart, "icg", WEARABLE_HZ, seed=int(np.random.default_rng([seed, number, 2]).integers(2**32)))
     if case == 2:
         ecg = ecg.with_values(-ecg.values)
     elif case == 3:
@@ -80,7 +82,7 @@ def _recordings(number: int, seed: int) -> dict[str, dict[str, Signal]]:
         wrist = wrist.with_values(0.02 * np.random.default_rng(next(seeds)).standard_normal(len(wrist)))
     elif case == 8:
         finger = finger.with_values(20 - finger.values)
-    return {"wearable": {"II": ecg, "wrist_ir": wrist, "finger_ir": finger}, "monitor": {"ABP": artery}}
+    return {"wearable": {"II": ecg, "wrist_ir": wrist, "finger_ir": finger, "dZdt": icg}, "monitor": {"ABP": artery}}
 
 
 def _recipe(subjects: int, seed: int) -> str:

@@ -1,9 +1,10 @@
 """The study file's settings."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
+from ptt.continuous.delays import REACH_S, WINDOW_S, Method
 from ptt.pairing import LONGEST_SEARCH_S, SEARCH_S
 from ptt.study.channels import Channel
 from ptt.study.recording import RecordingSettings
@@ -11,6 +12,21 @@ from ptt.study.settings import Settings
 from ptt.wording import suggestion
 
 FORMAT = 1
+
+
+class ContinuousSettings(Settings):
+    method: Method = "sliding"
+    """`published` is the method of Shin 2020, which comes out too short."""
+    window_s: float = Field(WINDOW_S, ge=0.05, le=5)
+    """The window from which each sample's delay is found, and over which the delays are then averaged."""
+    reach_s: float = Field(REACH_S, ge=0.02, le=1)
+    """How far the `sliding` method looks either side of the delay that pairing found."""
+
+
+def _on_or_off(value: object) -> object:
+    if isinstance(value, str | bool):
+        return {} if TypeAdapter(bool).validate_python(value) else None
+    return value
 
 
 class IntervalSettings(Settings):
@@ -22,6 +38,12 @@ class IntervalSettings(Settings):
     """The fiducial that figures and reports quote; by default `tangent`. The result files hold them all."""
     start_at: str | None = None
     """The fiducial to start from, such as `q_onset`. By default `r_peak`, or the end's own between pulse waves."""
+    estimators: list[str] | None = None
+    """Whole-waveform estimators to add as fiducials. Between pulse waves it is all of them; `[]` saves their time."""
+    average_beats: int = Field(1, ge=1)
+    """Read pulse fiducials off a moving ensemble average of this many beats. Lee 2019 uses 10."""
+    continuous: Annotated[ContinuousSettings | None, BeforeValidator(_on_or_off)] = None
+    """`true`, or settings, for a delay at every sample between two pulse waves."""
     search_s: float = Field(SEARCH_S, gt=0, le=LONGEST_SEARCH_S)
     """How far either way a beat's partner is looked for."""
 

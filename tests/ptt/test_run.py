@@ -136,7 +136,7 @@ def test_a_run_without_a_report_removes_the_old_one_and_nothing_else(small_study
 def test_each_demo_subject_shows_its_fault_and_its_true_pat(project, number, expected):
     study = ptt.load_study(project / "data/demo/study.yaml")
     results = ptt.analyse(study.subject(number))
-    contact = {"ecg", "wrist", "finger", "artery", "pat", "pat_wrist", "ptt"}
+    contact = {"ecg", "wrist", "finger", "artery", "icg", "pat", "pep", "ptt", "ptt_hand"}
     assert {finding.code for finding in results.findings if finding.where in contact} == set(expected.split())
     heart = demo_heart(number, study.settings.simulate.seed)
     true_s = PulseWave(heart, SITES["finger"]).truth()["tangent"] + 0.9 * (number == 5)

@@ -5,5 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from ptt.study.channels.contact import EcgChannel, PpgChannel, PressureChannel
+from ptt.study.channels.ejection import BcgChannel, IcgChannel, PcgChannel, ScgChannel
 
-Channel = Annotated[EcgChannel | PpgChannel | PressureChannel, Field(discriminator="kind")]
+Channel = Annotated[
+    EcgChannel | PpgChannel | PressureChannel | IcgChannel | ScgChannel | BcgChannel | PcgChannel,
+    Field(discriminator="kind"),
+]

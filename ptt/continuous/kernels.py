@@ -1,0 +1,110 @@
+"""The delay of every window, by running sums: each lag costs the same whatever the window's length.
+
+Both kernels take the proximal samples, the distal samples with `lags - 1` more, and the window's width.
+Window n is near[n : n + width], and its lag k faces far[n + k : n + k + width]. They keep no state between
+calls, so a caller that works in blocks starts every sum afresh and no rounding error builds up.
+"""
+
+import numpy as np
+
+from sensors.compiled import compiled
+from sensors.signal import Floats
+
+
+@compiled
+def _window_moments(values: Floats, width: int) -> tuple[Floats, Floats]:
+    """Each window's sum, and the root of its sum of squares about its mean."""
+    count = len(values) - width + 1
+    sums, norms = np.empty(count), np.empty(count)
+    total, power = values[: width - 1].sum(), (values[: width - 1] ** 2).sum()
+    for n in range(count):
+        total += values[n + width - 1]
+        power += values[n + width - 1] ** 2
+        sums[n], norms[n] = total, np.sqrt(max(power - total * total / width, 0.0))
+        total -= values[n]
+        power -= values[n] ** 2
+    return sums, norms
+
+
+@compiled
+def sliding_delays(near: Floats, far: Floats, width: int) -> tuple[Floats, Floats, Floats]:
+    """For each window: the lag of greatest Pearson correlation, between samples; that correlation; and its
+    sharpness, the curvature of that peak a squared sample times the near window's sum of squares.
+
+    The lag is NaN where the peak lies at either end of the range.
+    """
+    count, lags = len(near) - width + 1, len(far) - len(near) + 1
+    near_sums, near_norms = _window_moments(near, width)
+    far_sums, far_norms = _window_moments(far, width)
+    far_scales = np.where(far_norms > 0, 1 / far_norms, 0.0)
+    products, scores = np.zeros(lags), np.empty(lags)
+    for i in range(width - 1):
+        facing, value = far[i : i + lags], near[i]
+        for k in range(lags):
+            products[k] += value * facing[k]
+    delays, correlations, sharpness = np.full(count, np.nan), np.zeros(count), np.zeros(count)
+    best = lags // 2
+    for n in range(count):
+        entering, leaving = near[n + width - 1], near[n]
+        ahead, behind = far[n + width - 1 : n + width - 1 + lags], far[n : n + lags]
+        sums, scales, mean = far_sums[n : n + lags], far_scales[n : n + lags], near_sums[n] / width
+        for k in range(lags):
+            product = products[k] + entering * ahead[k]
+            scores[k] = (product - mean * sums[k]) * scales[k]
+            products[k] = product - leaving * behind[k]
+        # The peak seldom moves far, and counting what beats it vectorises where a search does not.
+        while best > 0 and scores[best - 1] > scores[best]:
+            best -= 1
+        while best < lags - 1 and scores[best + 1] > scores[best]:
+            best += 1
+        top, higher = scores[best], 0
+        for k in range(lags):
+            higher += scores[k] > top
+        if higher:
+            best = int(np.argmax(scores))
+        if 0 < best < lags - 1 and near_norms[n] > 0:
+            bend = 2 * scores[best] - scores[best - 1] - scores[best + 1]
+            if bend > 0:
+                delays[n] = best + (scores[best + 1] - scores[best - 1]) / (2 * bend)
+                correlations[n], sharpness[n] = scores[best] / near_norms[n], bend * near_norms[n]
+    return delays, correlations, sharpness
+
+
+@compiled
+def published_delays(near: Floats, far: Floats, width: int, first_lag: int, lags: int) -> Floats:
+    """Shin 2020: the whole lag at which the same window of both signals, less its mean, correlates most.
+
+    Here `far` is as long as `near`, and lags count from `first_lag`. Samples shifted out of the window are
+    lost, so fewer products add up at a long lag, which draws every delay towards zero.
+    """
+    count = len(near) - width + 1
+    near_total, far_total = np.zeros(len(near) + 1), np.zeros(len(near) + 1)
+    near_total[1:], far_total[1:] = np.cumsum(near), np.cumsum(far)
+    near_means = (near_total[width:] - near_total[:count]) / width
+    far_means = (far_total[width:] - far_total[:count]) / width
+    delays, tops = np.zeros(count), np.full(count, -np.inf)
+    products = np.zeros(len(near) + 1)
+    for lag in range(first_lag, first_lag + lags):
+        overlap = width - abs(lag)
+        a, b = max(-lag, 0), max(lag, 0)  # where the overlap begins in each window
+        x, y = near[a:], far[b:]
+        for i in range(len(near) - abs(lag)):
+            products[i + 1] = products[i] + x[i] * y[i]
+        p1, x0, x1, y0, y1 = (
+            products[overlap:],
+            near_total[a:],
+            near_total[a + overlap :],
+            far_total[b:],
+            far_total[b + overlap :],
+        )
+        for n in range(count):
+            score = (
+                p1[n]
+                - products[n]
+                - far_means[n] * (x1[n] - x0[n])
+                - near_means[n] * (y1[n] - y0[n] - overlap * far_means[n])
+            )
+            better = score > tops[n]
+            delays[n] = lag if better else delays[n]
+            tops[n] = score if better else tops[n]
+    return delays

@@ -1,0 +1,66 @@
+"""Settings of the contact sensors of ejection."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from ptt.study.channels.base import OneColumn
+from ptt.study.settings import BandSetting
+from sensors.beats import Beats
+from sensors.ejection import icg, vibration
+from sensors.signal import Signal
+
+
+class _Ejection(OneColumn):
+    distance_cm: float | None = Field(0.0, ge=0)
+    """0 by default: these sensors watch the heart itself."""
+    guided_by: str | None = None
+    """The ECG channel that marks the beats; by default the first. `none` finds them in the signal itself."""
+    average_beats: int = Field(1, ge=1)
+    """Replace each beat by the ensemble average of this many before timing it."""
+
+    def guide(self, ecgs: Sequence[str]) -> str | None:
+        if self.guided_by is None:
+            return ecgs[0] if ecgs else None
+        return None if self.guided_by == "none" else self.guided_by
+
+
+class IcgChannel(_Ejection):
+    kind: Literal["icg"]
+    band_hz: BandSetting = icg.BAND_HZ
+    recorded: icg.Recorded = "auto"
+    """`dzdt` or `z` says whether the file holds the derivative or the impedance itself."""
+
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
+        return icg.icg_beats(
+            signal, guide, **self.model_dump(include={"recorded", "polarity", "band_hz", "average_beats"})
+        )
+
+
+class ScgChannel(_Ejection):
+    kind: Literal["scg"]
+    band_hz: BandSetting = vibration.SCG_BAND_HZ
+
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
+        return vibration.scg_beats(
+            signal, guide, polarity=self.polarity, band_hz=self.band_hz, average_beats=self.average_beats
+        )
+
+
+class BcgChannel(_Ejection):
+    kind: Literal["bcg"]
+    band_hz: BandSetting = vibration.BCG_BAND_HZ
+
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
+        return vibration.bcg_beats(
+            signal, guide, polarity=self.polarity, band_hz=self.band_hz, average_beats=self.average_beats
+        )
+
+
+class PcgChannel(_Ejection):
+    kind: Literal["pcg"]
+    band_hz: BandSetting = vibration.PCG_BAND_HZ
+
+    def detect(self, signal: Signal, guide: Beats | None) -> Beats:
+        return vibration.pcg_beats(signal, guide, band_hz=self.band_hz, average_beats=self.average_beats)

@@ -1,0 +1,1 @@
+"""Contact sensors of the moment at which the heart ejects blood: ICG, SCG, BCG and PCG."""

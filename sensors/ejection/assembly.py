@@ -1,0 +1,73 @@
+"""The beat table of a sensor of ejection."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sensors.beats import Beats, quality_findings
+from sensors.ejection.cycles import Cycles, judge
+from sensors.errors import InputError
+from sensors.faults import Screened, screen
+from sensors.filters import Band, at_working_rate, design, zero_phase
+from sensors.findings import Finding
+from sensors.signal import Floats, Signal
+
+SPIKE_SLOPES = 3.0
+SAMPLES_A_CYCLE = 10
+HIGHEST_WORKING_HZ = 600.0
+
+
+def prepared(signal: Signal, band_hz: Band, average_beats: int) -> tuple[Screened, Signal]:
+    """The screened signal, and the same filtered at a rate that is fine enough to interpolate."""
+    if signal.rate_hz < 4 * max(band_hz[0], 10):
+        raise InputError(f"At {signal.rate_hz:g} Hz this signal is too coarse to time. Check rate_hz or time_unit.")
+    if average_beats < 1:
+        raise InputError(f"average_beats is {average_beats}. It must be 1, for no averaging, or more.")
+    screened = screen(signal, spike_slopes=SPIKE_SLOPES)
+    working = at_working_rate(
+        screened.signal, min(SAMPLES_A_CYCLE * band_hz[1], max(HIGHEST_WORKING_HZ, 3 * band_hz[1]))
+    )
+    return screened, zero_phase(working, design(working.rate_hz, band_hz))
+
+
+def ejection_beats(
+    screened: Screened,
+    wave: Signal,
+    cycles: Cycles,
+    points: Mapping[str, Floats],
+    main: str,
+    *,
+    inverted: bool,
+    method: str,
+    average_beats: int,
+    findings: Sequence[Finding] = (),
+) -> Beats:
+    """`points` gives each fiducial's column in each row of the cycles. `main` is the one that every beat has."""
+    times_s = {name: cycles.time_of(columns) for name, columns in points.items()}
+    quality, rejected, poor = np.empty(0), np.empty(0, dtype=object), np.empty(0, dtype=bool)
+    if len(cycles.rows):
+        quality, rejected, poor = judge(cycles, points[main], wave, screened.faults, times_s["ejection"])
+    found = (
+        [fault.finding() for fault in screened.faults] + screened.spike_findings() + quality_findings(rejected, poor)
+    )
+    method += " Beats were found from the " + ("ECG's R peaks." if cycles.guided else "signal's own envelope.")
+    if average_beats > 1:
+        method += f" Each was first replaced by the ensemble average of {average_beats} beats."
+    return Beats(
+        event="ejection",
+        fiducials_s=times_s,
+        anchor=main,
+        onset="ejection",
+        quality=quality,
+        rejected=rejected,
+        wave=wave,
+        inverted=inverted,
+        faults=screened.faults,
+        findings=(*found, *findings) if np.any(rejected == "") else tuple(found),
+        method=method,
+    )
+
+
+def inversion(wave_name: str) -> Finding:
+    message = f"The {wave_name} points down, so the signal was turned over. If that is wrong, set polarity: upright."
+    return Finding("inverted", message)
