@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sensors.findings import Finding
     from sensors.pressure import pressure_beats
     from sensors.pulse import pulse_beats
+    from sensors.radar import radar_beats
     from sensors.readers import read_recording
     from sensors.signal import Signal
 
@@ -27,6 +28,7 @@ __all__ = [
     "pcg_beats",
     "pressure_beats",
     "pulse_beats",
+    "radar_beats",
     "read_recording",
     "scg_beats",
 ]
@@ -40,6 +42,7 @@ __getattr__, __dir__ = lazy_exports(
         "Finding": "sensors.findings",
         "pressure_beats": "sensors.pressure",
         "pulse_beats": "sensors.pulse",
+        "radar_beats": "sensors.radar",
         "read_recording": "sensors.readers",
         "Signal": "sensors.signal",
         "icg_beats": "sensors.ejection.icg",

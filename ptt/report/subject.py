@@ -143,9 +143,9 @@ def _methods(results: Results) -> tuple[Block, ...]:
         blocks.append(
             f"Beats were paired by identity. Each pairing within {searches} s either way was judged by how well the "
             "two channels' beat intervals agree; where they could not decide, the physiologically plausible one was "
-            f"taken. Intervals ran from the R peak or from ejection, or between like fiducials of two pulse "
-            f"waves.{starts} An interval was rejected if either beat was, if it spanned masked signal, or if it lay more than "
-            f"{OUTLIER_SDS:g} robust SDs and {1000 * OUTLIER_FLOOR_S:g} ms from the median of its neighbours."
+            "taken. Intervals ran from the R peak or from ejection, or between like fiducials of two pulse "
+            f"waves.{starts} An interval was rejected if either beat was, if it spanned masked signal, or if it lay "
+            f"more than {OUTLIER_SDS:g} robust SDs and {1000 * OUTLIER_FLOOR_S:g} ms from the median of its neighbours."
         )
     return (
         *blocks,

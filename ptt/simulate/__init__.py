@@ -8,6 +8,7 @@ from ptt.simulate.devices import record_ecg, record_pulse
 from ptt.simulate.ecg import Lead
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave, Site
+from ptt.simulate.radar import record_radar
 
 __all__ = [
     "SITES",
@@ -20,5 +21,6 @@ __all__ = [
     "record_chest",
     "record_ecg",
     "record_pulse",
+    "record_radar",
     "simulate_heart",
 ]

@@ -9,7 +9,7 @@ from sensors.beats import Beats, Reasons, first_reasons, span_checks, without_su
 from sensors.faults import BEAT_WINDOW_S, Fault
 from sensors.series import running_median
 from sensors.shapes import best_matches, local_maxima, standardised, summits, windows
-from sensors.signal import Floats, Indices, Mask, Signal, Times, frozen
+from sensors.signal import Floats, Indices, Mask, Signal, Times, frozen, runs
 
 CYCLE_S = (-0.2, 0.55)  # around each R peak
 OWN_PEAK_S = 0.05  # with no ECG, the main wave lies this close to the peak that marked the beat
@@ -39,6 +39,9 @@ def own_marks(envelope: Signal, *, two_bursts: bool) -> Times:
     tallest = ndimage.maximum_filter1d(np.nan_to_num(envelope.values), envelope.samples(BEAT_WINDOW_S))[peaks]
     times_s = envelope.time_of(peaks[envelope.values[peaks] > WEAKEST_BURST * running_median(tallest, 21)])
     before_s, after_s = np.diff(times_s, prepend=-np.inf), np.diff(times_s, append=np.inf)
+    if two_bursts:  # the first burst after a gap may have lost its partner in it
+        resumed_s = envelope.time_of(runs(np.isfinite(envelope.values))[0])
+        before_s = np.minimum(before_s, times_s - resumed_s[np.searchsorted(resumed_s, times_s, side="right") - 1])
     second = (before_s < LONGEST_SYSTOLE_S) & (
         before_s < (1 / CLEARLY_SHORTER if two_bursts else CLEARLY_SHORTER) * after_s
     )

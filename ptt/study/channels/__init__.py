@@ -6,8 +6,9 @@ from pydantic import Field
 
 from ptt.study.channels.contact import EcgChannel, PpgChannel, PressureChannel
 from ptt.study.channels.ejection import BcgChannel, IcgChannel, PcgChannel, ScgChannel
+from ptt.study.channels.radar import RadarChannel
 
 Channel = Annotated[
-    EcgChannel | PpgChannel | PressureChannel | IcgChannel | ScgChannel | BcgChannel | PcgChannel,
+    EcgChannel | PpgChannel | PressureChannel | IcgChannel | ScgChannel | BcgChannel | PcgChannel | RadarChannel,
     Field(discriminator="kind"),
 ]
