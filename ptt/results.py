@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from ptt.continuous import Continuous
 from ptt.intervals import Intervals
 from ptt.study import Subject
+from ptt.sync.clock import Clock
 from sensors.beats import Beats
 from sensors.errors import InputError, SettingError
+from sensors.events import Markers, Readings
 from sensors.findings import Finding
 from sensors.signal import Signal
 
@@ -23,6 +25,9 @@ class Results:
     intervals: Mapping[str, Intervals] = field(default_factory=dict)
     continuous: Mapping[str, Continuous] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
+    readings: Mapping[str, Readings] = field(default_factory=dict)  # of sbp, dbp and map channels, in mmHg
+    markers: Mapping[str, Markers] = field(default_factory=dict)  # of marker and trigger channels
+    clocks: Mapping[str, Clock] = field(default_factory=dict)  # by recording; all times here are already the study's
 
     def __repr__(self) -> str:
         return f"Results({self.subject.title}: {', '.join([*self.signals, *self.intervals])})"

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ptt.pairing.coarse import COARSE_S, pair_coarsely
 from ptt.pairing.identity import ON_TRACK_S, Candidate, weigh_candidates
 from ptt.pairing.track import follow_delay
 from ptt.physiology import Delays, plausible_delays
@@ -102,7 +103,13 @@ def pair_beats(start: Beats, end: Beats, *, search_s: float = SEARCH_S, expected
         for beats, rough_s in (follow_delay(sound_s, ends_s, search_s) if len(ends_s) else [])
     ]
     stretches = _reconciled([_choose(c, search_s, plausible, expected) for c in weighed if c])
-    return Pairing(_partners(start, end, stretches), tuple(stretches), at_onsets, offset_s)
+    pairing = Pairing(_partners(start, end, stretches), tuple(stretches), at_onsets, offset_s)
+    main = pairing.main
+    blurred = main is None or main.verdict == "unrelated" or main.chosen.scatter_s > COARSE_S
+    if blurred and pairing.verdict != "decided" and (coarse := pair_coarsely(start, end, plausible)):
+        partners, only = coarse
+        return Pairing(partners, (Stretch((only,), only, "undecided"),), at_onsets, offset_s)
+    return pairing
 
 
 def _anchor_to_onset_s(beats: Beats) -> float:

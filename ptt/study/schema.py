@@ -44,6 +44,8 @@ class IntervalSettings(Settings):
     """Read pulse fiducials off a moving ensemble average of this many beats. Lee 2019 uses 10."""
     continuous: Annotated[ContinuousSettings | None, BeforeValidator(_on_or_off)] = None
     """`true`, or settings, for a delay at every sample between two pulse waves."""
+    remove_sawtooth: bool = False
+    """Subtract a device's ramp-and-reset delay, if the audit finds one. The findings and the report then say so."""
     search_s: float = Field(SEARCH_S, gt=0, le=LONGEST_SEARCH_S)
     """How far either way a beat's partner is looked for."""
 
@@ -67,13 +69,14 @@ class StudySettings(Settings):
     intervals: dict[str, IntervalSettings] = Field(default_factory=dict)
     """The intervals to measure, by name."""
     per_subject: dict[str, dict[str, dict[str, Any] | None]] = Field(default_factory=dict)
-    """For a subject's id and a channel's name, settings that differ, or `null` to leave the channel out."""
+    """For a subject's id and a channel's or recording's name, settings that differ, or `null` to leave it out."""
     simulate: Simulation | None = None
     """Write simulated recordings into `simulated/` on first use. Every output then says that it is simulated."""
 
     @property
     def channels(self) -> dict[str, Channel]:
-        return {name: channel for recording in self.recordings.values() for name, channel in recording.channels.items()}
+        """The waveforms. Triggers, markers and readings are among their recording's `channels` only."""
+        return {name: channel for r in self.recordings.values() for name, channel in r.waveforms.items()}
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -82,7 +85,13 @@ class StudySettings(Settings):
             if names.count(name) > 1:
                 raise ValueError(f"two recordings have a channel named '{name}'. Rename one")
         used = [(f"intervals.{key}", name) for key, i in self.intervals.items() for name in (i.start, i.end)]
-        used += [(f"per_subject.{key}", name) for key, changes in self.per_subject.items() for name in changes]
+        for where, name in used:
+            if name in names and name not in self.channels:
+                raise ValueError(f"{where} names '{name}', which has no beats to time. Name a waveform")
+        if not self.channels:
+            raise ValueError("no channel is a waveform, so there is nothing to time. Add one, such as an ECG")
+        changed = [(f"per_subject.{key}", name) for key, changes in self.per_subject.items() for name in changes]
+        used += [(where, name) for where, name in changed if name not in self.recordings]
         for where, name in used:
             if name not in names:
                 raise ValueError(
