@@ -7,6 +7,7 @@ import pandas as pd
 
 from ptt import split as parts
 from ptt.audit import level_is_trusted
+from ptt.camera import camera_summary as camera_summary
 from ptt.results import Results
 from sensors.beats import tally
 from sensors.pressure import MEASURES

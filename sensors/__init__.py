@@ -6,6 +6,7 @@ from sensors.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from sensors.beats import Beats
+    from sensors.camera import camera_beats, colour_traces, read_video
     from sensors.ecg import ecg_beats
     from sensors.ejection.icg import icg_beats
     from sensors.ejection.vibration import bcg_beats, pcg_beats, scg_beats
@@ -23,6 +24,8 @@ __all__ = [
     "InputError",
     "Signal",
     "bcg_beats",
+    "camera_beats",
+    "colour_traces",
     "ecg_beats",
     "icg_beats",
     "pcg_beats",
@@ -30,6 +33,7 @@ __all__ = [
     "pulse_beats",
     "radar_beats",
     "read_recording",
+    "read_video",
     "scg_beats",
 ]
 
@@ -37,6 +41,9 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "Beats": "sensors.beats",
+        "camera_beats": "sensors.camera",
+        "colour_traces": "sensors.camera",
+        "read_video": "sensors.camera",
         "ecg_beats": "sensors.ecg",
         "InputError": "sensors.errors",
         "Finding": "sensors.findings",

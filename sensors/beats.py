@@ -38,6 +38,7 @@ class Beats:
     wave: Signal  # the upright, filtered signal on which the fiducials lie
     inverted: bool = False  # whether the recorded signal was turned over
     faults: tuple[Fault, ...] = ()
+    spikes_s: tuple[float, ...] = ()  # of the samples that were repaired
     findings: tuple[Finding, ...] = ()
     measures: Mapping[str, Floats] = field(default_factory=dict)  # such as sbp_mmhg
     method: str = ""  # a paragraph for the report

@@ -83,8 +83,7 @@ def screen(signal: Signal, *, spike_slopes: float) -> Screened:
     spikes = _spikes(values, suspects, spike_height)
     if len(spikes):
         values = values.copy()
-        near, far = values[spikes - 1] + values[spikes + 1], values[spikes - 2] + values[spikes + 2]
-        values[spikes] = (4 * near - far) / 6
+        repair_spikes(values, spikes)
 
     steps = _steps(values, suspects, usual)
     flat, clipped = _held(signal.with_values(values), *runs(holds), usual)
@@ -106,6 +105,12 @@ def screen(signal: Signal, *, spike_slopes: float) -> Screened:
     return Screened(signal.with_values(values), faults, signal.time_of(spikes))
 
 
+def repair_spikes(values: Floats, spikes: Indices) -> None:
+    """Replace those samples, in place, by the cubic through their four neighbours."""
+    spikes = spikes[(spikes >= 2) & (spikes < len(values) - 2)]
+    values[spikes] = (4 * (values[spikes - 1] + values[spikes + 1]) - values[spikes - 2] - values[spikes + 2]) / 6
+
+
 @dataclass(frozen=True)
 class _UsualWave:
     height: float
@@ -120,7 +125,7 @@ def _usual_wave(signal: Signal) -> _UsualWave:
     width = min(len(signal), max(8, signal.samples(BEAT_WINDOW_S)))
     if width >= 8:
         windows = signal.values[: len(signal) // width * width].reshape(-1, width)
-        windows = windows[:: max(1, len(windows) // SAMPLED_WINDOWS)]
+        windows = windows[:: 1 + len(windows) // SAMPLED_WINDOWS]
         windows = windows[np.isfinite(windows).all(axis=1)]
         windows = windows[np.ptp(windows, axis=1) > 0]
     if width < 8 or not len(windows):

@@ -19,9 +19,23 @@ recordings:
     time: t
     channels:
       artery: {kind: pressure, source: ABP, distance_cm: 68}
+  camera:
+    path: simulated/sub-{subject}/face.mp4
+    channels:
+      face: {kind: camera}
+
+per_subject:  # only subject 3 was filmed
+  1: {face: null}
+  2: {face: null}
+  4: {face: null}
+  5: {face: null}
+  6: {face: null}
+  7: {face: null}
+  8: {face: null}
 
 intervals:
   pat:       {from: ecg, to: finger}
   pep:       {from: ecg, to: icg}
   ptt:       {from: icg, to: finger}
   ptt_hand:  {from: wrist, to: finger, continuous: true}
+  pat_face:  {from: ecg, to: face}

@@ -111,7 +111,7 @@ def _source(signal: Signal, beats: Beats) -> Source:
     # A sensor with more than one trace, such as a camera, has its pulse only in the filtered wave.
     if type(signal) is not Signal:
         return Source(beats.wave, False, (*beats.faults, _rejected(beats)))
-    return Source(signal, beats.inverted, (*beats.faults, _rejected(beats)))
+    return Source(signal, beats.inverted, (*beats.faults, _rejected(beats)), beats.spikes_s)
 
 
 def _pressure_at(proximal: Beats, pressure: Beats) -> Signal | None:

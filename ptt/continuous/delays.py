@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage
 
-from ptt.continuous.kernels import published_delays, sliding_delays
-from sensors.faults import Fault, screen
+from ptt.continuous.kernels import centred_means, published_delays, sliding_delays
+from sensors.faults import Fault, repair_spikes
 from sensors.filters import at_working_rate, design, zero_phase
-from sensors.pulse import SPIKE_SLOPES
 from sensors.signal import Floats, Signal, Times, frozen, runs
 
 Method = Literal["sliding", "published"]
@@ -23,7 +21,7 @@ WINDOW_S = 0.5
 REACH_S = 0.1  # of the lags, either side of the delay that pairing found
 LOWEST_RATE_HZ = 100.0
 HIGHEST_RATE_HZ = 1000.0
-CHUNK_S = 120.0  # filtered at a time, so that memory does not grow with the recording
+CHUNK_S = 80.0  # filtered at a time, so that memory does not grow with the recording
 OVERLAP_S = 10.0  # by when the high-pass has forgotten the cut
 BLOCK_S = 10.0  # share one centre of lags, and one set of running sums
 LEAST_CORRELATION = 0.8
@@ -38,6 +36,7 @@ class Source:
     signal: Signal
     inverted: bool = False
     masks: tuple[Fault, ...] = ()
+    spikes_s: tuple[float, ...] = ()
 
 
 def sample_delays(
@@ -72,27 +71,18 @@ def _working(signal: Signal) -> Signal:
 
 def conditioned(source: Source, start_s: float, end_s: float) -> Signal:
     """Part of a wave as the paper prepares it: band-passed, then averaged over 100 ms. NaN where masked."""
-    part = _working(
-        screen(source.signal.between(start_s - OVERLAP_S, end_s + OVERLAP_S), spike_slopes=SPIKE_SLOPES).signal
-    )
+    part = source.signal.between(start_s - OVERLAP_S, end_s + OVERLAP_S)
     values = -part.values if source.inverted else part.values.copy()
+    repair_spikes(values, np.rint(part.position_of(np.array(source.spikes_s))).astype(np.int64))
     for mask in source.masks:
         firsts, lasts = (
             np.ceil(part.position_of(t)).clip(0, len(part)).astype(int) for t in (mask.starts_s, mask.ends_s)
         )
         for first, last in zip(firsts[lasts > firsts], lasts[lasts > firsts], strict=True):
             values[first:last] = np.nan
-    wave = zero_phase(part.with_values(values), design(part.rate_hz, BAND_HZ))
-    return wave.with_values(centred_means(wave.values, SMOOTHING_S * wave.rate_hz, 1.0))
-
-
-def centred_means(values: Floats, width: float, least_known: float) -> Floats:
-    """A moving average that moves nothing: an odd width, with NaN where too few of its values are known."""
-    size = 2 * int(width / 2) + 1
-    missing = np.isnan(values)
-    known = 1 - ndimage.uniform_filter1d(missing.astype(float), size, mode="constant", cval=1.0)
-    sums = ndimage.uniform_filter1d(np.where(missing, 0, values), size, mode="constant")
-    return np.asarray(sums / np.where(known > least_known - 1e-6, known, np.nan))
+    part = _working(part.with_values(values))
+    wave = zero_phase(part, design(part.rate_hz, BAND_HZ))
+    return wave.with_values(centred_means(wave.values, int(SMOOTHING_S / 2 * wave.rate_hz), 1.0))
 
 
 def _on_grid(wave: Signal, grid: Signal, first: int, last: int) -> Floats:
@@ -148,7 +138,7 @@ def _chunk(
     timed = np.isfinite(delays)
     if method == "sliding" and timed.any():
         delays[sharpness < LEAST_SHARPNESS * np.quantile(sharpness[timed][:: grid.samples(0.02)], 0.75)] = np.nan
-    means = centred_means(delays, 2 * half, LEAST_KNOWN)[half:-half]
+    means = centred_means(frozen(delays), half, LEAST_KNOWN)[half:-half]
     return np.asarray(np.where(np.isnan(x[2 * half : -2 * half]), np.nan, means) / grid.rate_hz)
 
 

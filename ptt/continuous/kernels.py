@@ -1,8 +1,7 @@
 """The delay of every window, by running sums: each lag costs the same whatever the window's length.
 
-Both kernels take the proximal samples, the distal samples with `lags - 1` more, and the window's width.
-Window n is near[n : n + width], and its lag k faces far[n + k : n + k + width]. They keep no state between
-calls, so a caller that works in blocks starts every sum afresh and no rounding error builds up.
+Window n is near[n : n + width]. The kernels keep no state between calls, so a caller that works in
+blocks starts every sum afresh and no rounding error builds up.
 """
 
 import numpy as np
@@ -31,6 +30,7 @@ def sliding_delays(near: Floats, far: Floats, width: int) -> tuple[Floats, Float
     """For each window: the lag of greatest Pearson correlation, between samples; that correlation; and its
     sharpness, the curvature of that peak a squared sample times the near window's sum of squares.
 
+    Lag k faces far[n + k : n + k + width], so `far` is longer than `near` by the number of lags, less one.
     The lag is NaN where the peak lies at either end of the range.
     """
     count, lags = len(near) - width + 1, len(far) - len(near) + 1
@@ -108,3 +108,18 @@ def published_delays(near: Floats, far: Floats, width: int, first_lag: int, lags
             delays[n] = lag if better else delays[n]
             tops[n] = score if better else tops[n]
     return delays
+
+
+@compiled
+def centred_means(values: Floats, half: int, least_known: float) -> Floats:
+    """The mean of the known values within `half` samples of each; NaN where under that share of them is known."""
+    means = np.empty(len(values))
+    total, known, fewest = 0.0, 0, least_known * (2 * half + 1) - 1e-6
+    for i in range(-half, len(values)):
+        if i + half < len(values) and values[i + half] == values[i + half]:
+            total, known = total + values[i + half], known + 1
+        if i > half and values[i - half - 1] == values[i - half - 1]:
+            total, known = total - values[i - half - 1], known - 1
+        if i >= 0:
+            means[i] = total / known if known > fewest else np.nan
+    return means

@@ -1,5 +1,6 @@
 """Figures of a subject's results. Each function returns a matplotlib figure, which a notebook shows."""
 
+from ptt.figures.camera import pulse_spectrum, skin
 from ptt.figures.cptt import continuous, continuous_against_beats, continuous_against_pressure
 from ptt.figures.parts import split
 from ptt.figures.timing import intervals, pairing, pressure
@@ -14,6 +15,8 @@ __all__ = [
     "overview",
     "pairing",
     "pressure",
+    "pulse_spectrum",
     "signals",
+    "skin",
     "split",
 ]

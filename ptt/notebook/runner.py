@@ -19,6 +19,7 @@ def _having(*kinds: str) -> Callable[[Subject], bool]:
 # Notebook: whether a subject calls for it. They run in this order.
 NOTEBOOKS: dict[str, Callable[[Subject], bool]] = {
     "contact": _having("ecg", "ppg", "pressure", "icg", "scg", "bcg", "pcg"),
+    "camera": _having("camera"),
     "transit_times": lambda subject: bool(subject.settings.intervals),
     "continuous_ptt": lambda subject: any(i.continuous for i in subject.settings.intervals.values()),
 }

@@ -7,6 +7,7 @@ import numpy as np
 from ptt import figures, tables
 from ptt.figures.theme import marker
 from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
+from ptt.report.camera import camera_blocks, camera_methods
 from ptt.report.continuous import continuous_blocks, continuous_methods, split_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.results import Results
@@ -27,6 +28,7 @@ def subject_report(results: Results) -> Document:
         Section("Findings", results.findings or ("Nothing was found that affects the results.",)),
         Section("Over time", _courses(results)),
         Section("Signals and beats", _signals(results)),
+        Section("Camera", camera_blocks(results)),
     ]
     if results.intervals:
         sections.append(Section("Pairing and fiducials", _pairing(results)))
@@ -150,6 +152,7 @@ def _methods(results: Results) -> tuple[Block, ...]:
     return (
         *blocks,
         *continuous_methods(results),
+        *camera_methods(results),
         "Reference: Mukkamala R, et al. Toward ubiquitous blood pressure monitoring via pulse transit time: theory "
         "and practice. IEEE Transactions on Biomedical Engineering, 2015.",
         f"Made with ptt-study {version('ptt-study')}, which is research software and not a medical device.",

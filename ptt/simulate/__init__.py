@@ -6,6 +6,7 @@ It shares no code with the detectors, so that an error in one cannot hide an err
 from ptt.simulate.chest import record_chest
 from ptt.simulate.devices import record_ecg, record_pulse
 from ptt.simulate.ecg import Lead
+from ptt.simulate.face import Scene, record_face
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave, Site
 from ptt.simulate.radar import record_radar
@@ -17,9 +18,11 @@ __all__ = [
     "Person",
     "Phase",
     "PulseWave",
+    "Scene",
     "Site",
     "record_chest",
     "record_ecg",
+    "record_face",
     "record_pulse",
     "record_radar",
     "simulate_heart",

@@ -13,6 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from ptt.simulate import devices
 from ptt.simulate.chest import record_chest
+from ptt.simulate.face import Scene, record_face
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave
 from sensors.errors import InputError
@@ -24,6 +25,8 @@ DURATION_S = 300.0
 PROTOCOL = (Phase(60, 130, pressure_mmhg=18, rate_bpm=10), Phase(190, 240, pressure_mmhg=-9, rate_bpm=6))
 WEARABLE_HZ = 250.0
 MONITOR_HZ = 125.0
+FILMED = 3  # only this subject, and only briefly, since video is large
+FILM_S, FILM_HZ = 30.0, 30.0
 # What each subject is there to show; a larger cohort repeats them.
 CASES = (
     "clean",
@@ -129,6 +132,10 @@ def _write_cohort(folder: Path, subjects: int, seed: int) -> None:
                 file.write(f"# simulated\n{','.join(columns)}\n".encode())
                 arrow_csv.write_csv(table, file, arrow_csv.WriteOptions(include_header=False))
             path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        if number == FILMED:
+            path = folder / f"sub-{number:02}" / "face.mp4"
+            scene = Scene(size=(256, 192), noise=1.5)
+            record_face(path, demo_heart(number, seed), FILM_HZ, seed=seed, scene=scene, duration_s=FILM_S, crf=6)
     (folder / "participants.csv").write_text("\n".join(rows) + "\n", encoding="utf-8")
 
 

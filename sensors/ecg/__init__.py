@@ -82,6 +82,7 @@ def ecg_beats(
         wave=wave if peaks.sign > 0 else wave.with_values(-wave.values),
         inverted=peaks.sign < 0,
         faults=faults,
+        spikes_s=tuple(screened.spikes_s),
         findings=tuple(findings),
         measures={"ectopic": ectopic.astype(np.float64)},
         method=(

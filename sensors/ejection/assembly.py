@@ -63,6 +63,7 @@ def ejection_beats(
         wave=wave,
         inverted=inverted,
         faults=screened.faults,
+        spikes_s=tuple(screened.spikes_s),
         findings=(*found, *findings) if np.any(rejected == "") else tuple(found),
         method=method,
     )

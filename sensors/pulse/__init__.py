@@ -98,6 +98,7 @@ def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, 
         wave=wave,
         inverted=inverted,
         faults=screened.faults,
+        spikes_s=tuple(screened.spikes_s),
         findings=tuple(findings),
         method=(
             f"The wave ({rate_hz:.4g} Hz) was {'turned over, ' if inverted else ''}cleared of spikes and filtered "

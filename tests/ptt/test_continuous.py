@@ -6,7 +6,7 @@ import ptt
 from ptt.continuous import delays, kernels
 from ptt.continuous.comparison import against_pressure
 from ptt.simulate import SITES, Person, PulseWave, record_pulse, simulate_heart
-from ptt.simulate.devices import with_gap, with_movement
+from ptt.simulate.devices import with_gap, with_movement, with_spikes
 from sensors import InputError, Signal
 
 import direct_cptt
@@ -34,10 +34,10 @@ def test_the_fast_kernels_match_the_direct_definitions(kind):
 def test_the_whole_path_is_equation_1_of_the_direct_window_delays():
     near, far = delays.Source(recorded(100)), delays.Source(recorded(100, 0.12, 2))
     x, y = (delays.conditioned(source, 0, 140).values for source in (near, far))
-    each = direct_cptt.published_delays(x[11_000:13_000], y[11_000:13_000], 51, 12 - 25, 51)
+    each = direct_cptt.published_delays(x[7000:9000], y[7000:9000], 51, 12 - 25, 51)
     expected_ms = 10 * np.convolve(each, np.ones(51) / 51, "valid")
     cptt = delays.sample_delays(near, far, lambda _: 0.12, method="published")
-    np.testing.assert_allclose(cptt.values[11_050:12_950], expected_ms, atol=1e-6)  # across the seam of two chunks
+    np.testing.assert_allclose(cptt.values[7050:8950], expected_ms, atol=1e-6)  # across the seam of two chunks
 
 
 @pytest.mark.parametrize(("near_hz", "far_hz"), [(1000, 1000), (250, 100), (128, 500), (50, 60), (4000, 250)])
@@ -81,10 +81,12 @@ def test_a_delay_that_follows_pressure_within_the_beat_shows_with_its_sign(sign)
         assert sign * comparison.r > 0.3
 
 
-def test_gaps_movement_and_a_flip_are_masked_or_undone():
+def test_gaps_movement_spikes_and_a_flip_are_masked_or_undone():
     far = with_movement(with_gap(recorded(250, 0.1204, 2), 30, 33), 80, 90, 2.0, seed=1)
-    cptt = ptt.measure_continuous(with_gap(recorded(250), 118, 121), Signal(-far.values, 250))
-    for start_s, end_s in ((30, 32.8), (82, 88), (118, 121)):
+    cptt = ptt.measure_continuous(
+        with_spikes(with_gap(recorded(250), 78, 81), list(range(5, 135, 3)), 30), Signal(-far.values, 250)
+    )
+    for start_s, end_s in ((30, 32.8), (82, 88), (78, 81)):
         assert np.isnan(cptt.between(start_s, end_s).values).all()
     assert np.isfinite(cptt.values).mean() > 0.75
     assert np.nanquantile(np.abs(cptt.values - 120.4), 0.995) < 5
