@@ -21,6 +21,10 @@ _TABLES = {
     "pressure.csv": tables.pressure,
     "pairing.csv": tables.pairing,
     "split.csv": tables.split,
+    "timing_audit.csv": tables.timing_audit,
+    "clocks.csv": tables.clocks,
+    "readings.csv": tables.readings,
+    "markers.csv": tables.markers,
     "findings.csv": tables.findings,
 }
 

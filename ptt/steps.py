@@ -10,6 +10,7 @@ from ptt.pairing.chains import chained_delays
 from ptt.reading import read_signals
 from ptt.results import Results, naming, placed
 from ptt.study import Subject
+from ptt.sync.audit import audited
 from ptt.wording import listing
 from sensors.beats import Beats
 from sensors.errors import InputError, SettingError
@@ -44,6 +45,10 @@ def time_intervals(results: Results) -> Results:
     intervals = {name: _measure(results, name, None) for name in wanted}
     links = {name: (wanted[name].start, wanted[name].end, intervals[name].pairing) for name in wanted}
     intervals |= {name: _measure(results, name, expected) for name, expected in chained_delays(links).items()}
+    for name, interval in wanted.items():
+        intervals[name] = audited(
+            results, interval.start, interval.end, intervals[name], remove_sawtooth=interval.remove_sawtooth
+        )
     findings = [finding for name in wanted for finding in placed(intervals[name].findings, name)]
     return replace(results, intervals=intervals, findings=tuple(dict.fromkeys([*results.findings, *findings])))
 

@@ -9,6 +9,10 @@ from ptt import split as parts
 from ptt.audit import level_is_trusted
 from ptt.camera import camera_summary as camera_summary
 from ptt.results import Results
+from ptt.sync.audit import timing_audit as timing_audit
+from ptt.sync.tables import clocks as clocks
+from ptt.sync.tables import markers as markers
+from ptt.sync.tables import readings as readings
 from sensors.beats import tally
 from sensors.pressure import MEASURES
 from sensors.series import median

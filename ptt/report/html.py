@@ -9,7 +9,7 @@ import pandas as pd
 
 from ptt.report.document import Document
 
-_UNITS = {"_m_s": "m/s", "_ms": "ms", "_s": "s", "_hz": "Hz", "_bpm": "bpm", "_mmhg": "mmHg"}
+_UNITS = {"_m_s": "m/s", "_ms": "ms", "_s": "s", "_hz": "Hz", "_bpm": "bpm", "_ppm": "ppm", "_mmhg": "mmHg"}
 _ABBREVIATIONS = {"pwv", "sbp", "dbp", "map", "pp", "pep", "ptt", "pat", "cptt", "sd"}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ptt import figures, tables
 from ptt.figures.theme import marker
 from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
+from ptt.report.audit import audit_blocks
 from ptt.report.camera import camera_blocks, camera_methods
 from ptt.report.continuous import continuous_blocks, continuous_methods, split_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
@@ -16,7 +17,7 @@ from sensors.findings import counted
 SIMULATED = "Simulated data: no person was measured."
 _TRUST = {
     "level": "",
-    "changes": " A device affects its level, so use only its changes (see the findings).",
+    "changes": " A device or a clock affects its level, so use only its changes (see the findings).",
     "level, if paired rightly": " The rhythm could not confirm the pairing, which holds unless a device adds a delay.",
     "changes, if paired rightly": " A device affects its level, and the rhythm could not confirm the pairing.",
 }
@@ -26,6 +27,7 @@ def subject_report(results: Results) -> Document:
     sections = [
         Section("Results", _results(results)),
         Section("Findings", results.findings or ("Nothing was found that affects the results.",)),
+        Section("Timing audit", audit_blocks(results)),
         Section("Over time", _courses(results)),
         Section("Signals and beats", _signals(results)),
         Section("Camera", camera_blocks(results)),
