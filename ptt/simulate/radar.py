@@ -79,6 +79,10 @@ def record_radar(
         toward_mm = breathing_mm(heart, chest, times_s) + _heartbeat_um(heart, chest, times_s, phases) / 1000
         clutter = np.full(len(times_s), radar.clutter, dtype=complex)
         for movement, draws in zip(movements, swings, strict=True):
+            if movement.end_s < times_s[0]:
+                toward_mm, clutter = toward_mm + movement.size_mm, clutter + movement.clutter
+            if movement.end_s < times_s[0] or movement.start_s > times_s[-1]:
+                continue
             progress = np.clip((times_s - movement.start_s) / (movement.end_s - movement.start_s), 0, 1)
             toward_mm += movement.size_mm * _fidget(times_s, progress, draws)
             clutter += movement.clutter * np.sin(np.pi / 2 * progress) ** 2

@@ -17,7 +17,7 @@ from sensors.radar.heartbeats import RECOIL, SOUNDS, Heard, hear
 from sensors.radar.movement import find_movement, movement_findings
 from sensors.radar.quadrature import merged, prepared
 from sensors.radar.splices import splice_findings
-from sensors.series import nearest
+from sensors.series import median, nearest
 from sensors.signal import Signal
 
 Method = Literal["template", "published"]
@@ -37,6 +37,11 @@ class RadarBeats(Beats):
     timed_on: str
     breathing: Signal
     breaths_per_min: float  # NaN if no breathing shows, as with AC coupling
+
+    @property
+    def systole_ms(self) -> float:
+        """The usual time from the first heart sound to the second. NaN if the second was not heard."""
+        return median(self.measures["systole_ms"][self.accepted]) if self.measures else np.nan
 
 
 def radar_beats(
@@ -68,6 +73,7 @@ def radar_beats(
     breath, breaths_per_min = breathing(demodulated.motion, movement)
     chest_seen = bool(demodulated.motion.unit) or heard.covered_s > 0  # a drifting offset is no breath
     timed = heard.timed
+    systoles_s = np.where(heard.source is SOUNDS, heard.seconds_s - timed.peak_s, np.nan)
     beats = RadarBeats(
         event="ejection",
         fiducials_s={"foot": timed.foot_s, "ejection": timed.half_s, "peak": timed.peak_s},
@@ -77,7 +83,7 @@ def radar_beats(
         rejected=np.full(len(heard.rejected), "spliced", dtype=object) if spliced else heard.rejected,
         wave=heard.envelope,
         faults=faults,
-        measures={"ectopic": heard.ectopic.astype(np.float64), "systole_ms": 1000 * (heard.seconds_s - timed.peak_s)},
+        measures={"ectopic": heard.ectopic.astype(np.float64), "systole_ms": 1000 * systoles_s},
         method=wording.method(i.rate_hz, demodulated, carrier_ghz, None if magnitude else heard, guide is not None),
         demodulated=demodulated,
         timed_on=heard.source.name,

@@ -48,6 +48,12 @@ class Demodulated:
         """Whether the motion is the same way up throughout."""
         return self.coupling == "dc" and all(stretch.arc for stretch in self.stretches)
 
+    @property
+    def imbalance(self) -> tuple[float, float]:
+        """The gain of Q against I, and the skew in degrees: medians over the ellipses, or NaN with none."""
+        ellipses = [s.arc for s in self.stretches if s.arc and s.arc.shape == "ellipse"]
+        return median(np.array([e.gain for e in ellipses])), median(np.degrees([e.skew_rad for e in ellipses]))
+
 
 def demodulate(i: Signal, q: Signal, masked: Fault, coupling: Coupling, carrier_ghz: float | None) -> Demodulated:
     """The unwrapped phase round each stretch's ellipse, or for AC coupling the motion along the echo's main axis."""
@@ -141,4 +147,4 @@ def _along_axis(i: Signal, q: Signal) -> Signal:
         span = slice(first, min(first + piece, len(i)))
         angle = np.interp(np.arange(span.start, span.stop), knots, axis)
         motion[span] = x[span] * np.cos(angle) + y[span] * np.sin(angle)
-    return i.with_values(motion)
+    return replace(i.with_values(motion), unit="")

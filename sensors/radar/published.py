@@ -10,7 +10,7 @@ from scipy import signal as dsp
 from sensors.filters import correlated, design, zero_phase
 from sensors.series import median
 from sensors.shapes import local_maxima, summits, windows
-from sensors.signal import Signal, Times
+from sensors.signal import Signal, Times, frozen
 
 COUPLING_HZ = 5.0
 LOW_PASS_HZ = 30.0
@@ -24,7 +24,8 @@ def magnitude(i: Signal, q: Signal, *, ac_coupled: bool) -> Signal:
         size = np.hypot(*(part.values - median(part.values[::7]) for part in (i, q)))
     else:
         size = np.hypot(*(zero_phase(part, design(i.rate_hz, (COUPLING_HZ, np.inf))).values for part in (i, q)))
-    return i.with_values(correlated(size, dsp.firwin(2 * i.samples(FILTER_S / 2) + 1, LOW_PASS_HZ, fs=i.rate_hz)))
+    weights = dsp.firwin(2 * i.samples(FILTER_S / 2) + 1, LOW_PASS_HZ, fs=i.rate_hz)
+    return Signal(frozen(correlated(size, weights)), i.rate_hz, i.start_s)
 
 
 def magnitude_peaks(wave: Signal, period_s: float) -> Times:

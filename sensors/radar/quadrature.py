@@ -40,7 +40,7 @@ def paired(i: Signal, q: Signal) -> Quadrature:
         raise InputError(
             f"The radar recording lasts {i.duration_s:.2g} s, less than a beat. Check rate_hz or time_unit."
         )
-    return Quadrature(i.values, i.rate_hz, i.start_s, i.unit, q_values=q.values)
+    return Quadrature(i.values, i.rate_hz, i.start_s, q_values=q.values)
 
 
 def prepared(i: Signal, q: Signal) -> tuple[Signal, Signal, tuple[Fault, ...], list[Finding]]:

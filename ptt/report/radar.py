@@ -1,0 +1,82 @@
+"""The report's sections on the radar and on the noncontact study."""
+
+import numpy as np
+import pandas as pd
+
+from ptt import figures, noncontact, tables
+from ptt.report.document import Block, Picture, Table
+from ptt.results import Results
+
+REFERENCE = (
+    "Reference: Yoshioka M, Bounyong S. Analysis of pulse transit time derived from imaging photoplethysmography and "
+    "microwave sensor-based ballistocardiography. CVPR Workshops, 2020."
+)
+_SERIES = {
+    **{f"{kind}_beat": f"Beat interval, {word}" for kind, word in noncontact.SENSORS.items()},
+    "pat": "PAT, ECG to contact PPG",
+    "pep": "PEP, ECG to radar",
+    "camera_error": "Camera less contact PPG",
+    "ptt": "PTT, radar to camera",
+}
+
+
+def radar_blocks(results: Results) -> tuple[Block, ...]:
+    summary = tables.radar_summary(results)
+    if summary.empty:
+        return ()
+    return (
+        Table(
+            "radar",
+            "Gain and skew are the mixer's imbalance, as the fitted ellipses show it. Systole runs from the first "
+            "heart sound to the second.",
+            summary,
+        ),
+        Picture(
+            "radar_plane",
+            "The echo in the I/Q plane: an ellipse with DC coupling, and a knot round one point with AC coupling.",
+            figures.radar_plane(results),
+        ),
+        Picture("radar_motion", "The motion of the chest, and the breathing in it.", figures.radar_motion(results)),
+        Picture("radar_bands", "The heartbeat in that motion, and where it was timed.", figures.radar_bands(results)),
+    )
+
+
+def noncontact_blocks(results: Results) -> tuple[Block, ...]:
+    chosen = noncontact.channels(results)
+    if not chosen:
+        return ()
+    row = noncontact.summary(results).iloc[0]
+    rows = [(word, row[f"{n}_n"], row[f"{n}_ms"], row[f"{n}_sd_ms"]) for n, word in _SERIES.items() if row[f"{n}_n"]]
+    notes = [
+        f"The sensors compared are {', '.join(f'{name} ({noncontact.SENSORS[k]})' for k, name in chosen.items())}."
+    ]
+    if getattr(results.subject.settings.channels[chosen["radar"]], "guided_by", None):
+        notes.append("An ECG guided the radar, so these results are not noncontact.")
+    notes.append(
+        "A radar hears the heart but does not see the valve open, so PEP and PTT share an unknown offset, of opposite "
+        "sign. Single beats of PTT may be negative, and are kept."
+    )
+    if np.isfinite(row["camera_error_ms"]):
+        notes.append(
+            "Unless the contact PPG is on the face, its difference from the camera includes a true transit time."
+        )
+    if row["device_delay"]:
+        notes.append(f"A device changes the level of {row['device_delay'].upper().replace(' ', ' and ')}.")
+    return (
+        " ".join(notes),
+        Table(
+            "noncontact",
+            "This subject's row of Table I in Yoshioka 2020.",
+            pd.DataFrame(rows, columns=["measure", "beats", "mean_ms", "sd_ms"]),
+        ),
+        Picture(
+            "noncontact", "The sensors on one time axis, with one beat's intervals.", figures.noncontact_timing(results)
+        ),
+        Table(
+            "beat_agreement",
+            "Agreement of beat intervals. Bias and SD are those of the second sensor's interval less the first's.",
+            noncontact.agreement(results),
+        ),
+        Picture("beat_agreement", "Each beat interval as two sensors saw it.", figures.beat_agreement(results)),
+        REFERENCE,
+    )
