@@ -18,7 +18,7 @@ WIDEST_CHANGE_S = 0.2  # rest to hard exercise shortens PAT by about half of thi
 
 def level_is_trusted(findings: Iterable[Finding]) -> bool:
     """Whether an interval's level, and not only its changes, is the body's own."""
-    return not any(finding.code in ("device_delay", "delay_drift") for finding in findings)
+    return not any(finding.code in ("device_delay", "delay_drift", "changes_only") for finding in findings)
 
 
 def timing_findings(start: Beats, end: Beats, pairing: Pairing, accepted: Mask) -> list[Finding]:
@@ -31,9 +31,12 @@ def timing_findings(start: Beats, end: Beats, pairing: Pairing, accepted: Mask) 
     if undecided:
         findings.append(_undecided(max(undecided, key=len), pairing))
     findings += _drift_findings(start.times_s[accepted], end.times_s[pairing.partners[accepted]], pairing)
-    if accepted.mean() < FEW_PAIRED:
+    # A short video beside a long ECG has not failed to see the beats after its end.
+    ends_s = start.times_s + main.chosen.delay_s - end.wave.start_s
+    possible = int(np.sum(accepted | ((ends_s >= 0) & (ends_s <= end.wave.duration_s))))
+    if accepted.sum() < FEW_PAIRED * possible:
         message = (
-            f"Only {accepted.sum():,} of {len(start):,} beats gave an interval, so the results may not stand "
+            f"Only {accepted.sum():,} of {possible:,} beats gave an interval, so the results may not stand "
             "for the whole recording. intervals.csv gives the reason for each of the others."
         )
         findings.append(Finding("low_quality", message))
@@ -108,7 +111,7 @@ def _drift_findings(starts_s: Times, ends_s: Times, pairing: Pairing) -> list[Fi
         messages.append(
             f"The delay {'grows' if sawtooth.height_s > 0 else 'shrinks'} by about {_ms(abs(sawtooth.height_s))} "
             f"and then resets, every {sawtooth.period_s:.0f} s or so. That is a device resampling a channel, not "
-            "the body. Changes of that size or less mean nothing; average over whole cycles."
+            "the body. Changes of that size or less mean nothing; average over whole cycles, or set remove_sawtooth."
         )
     levels_s = [stretch.chosen.delay_s for stretch in pairing.stretches if stretch.usable]
     tenths_s = [median(part) for part in np.array_split(ends_s - starts_s, min(10, len(starts_s)))]

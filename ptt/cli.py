@@ -63,22 +63,46 @@ def run(
 
 @app.command()
 def check(study: StudyPath) -> None:
-    """Check a study file, and that every recording can be read. Nothing is analysed."""
-    from ptt.reading import read_signals
+    """Check a study file, and list each subject's files, channels, rates and problems. Nothing is analysed."""
+    from ptt.start.check import check_subject, unlisted
     from ptt.study import load_study
 
     with _short_errors():
         loaded = load_study(study)
-    failed = False
+    failed = 0
     for subject in loaded.subjects:
-        try:
-            results = read_signals(loaded.subject(subject))
-        except InputError as error:
+        checked = check_subject(loaded.subject(subject))
+        for line in checked.lines:
+            typer.echo(line)
+        for error in checked.errors:
             typer.echo(f"Subject {subject} failed: {error}", err=True)
-            failed = True
-            continue
-        channels = [f"{name} {s.duration_s:,.1f} s at {s.rate_hz:.5g} Hz" for name, s in results.signals.items()]
-        typer.echo(f"{results.subject.title}: {'; '.join(channels)}")
-        for finding in results.findings:
-            typer.echo(f"  {finding.code} {finding.where}: {finding.message}")
-    raise typer.Exit(failed)
+        failed += bool(checked.errors)
+    if note := unlisted(loaded):
+        typer.echo(note)
+    typer.echo(f"Subjects that can be read: {len(loaded.subjects) - failed} of {len(loaded.subjects)}.")
+    raise typer.Exit(bool(failed))
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the working copy goes.", show_default=False)],
+    recordings: Annotated[
+        Path | None, typer.Option("--from", metavar="FOLDER", help="Draft a study file for the recordings there.")
+    ] = None,
+) -> None:
+    """Make a working copy of the template: notebooks, the simulated demo study, and an environment file."""
+    from ptt.start.template import copy_template
+
+    study = Path("data", "demo", "study.yaml")
+    with _short_errors():
+        if recordings is not None:
+            from ptt.start.draft import write_draft
+
+            study = write_draft(folder, recordings).relative_to(folder)
+        kept = copy_template(folder)
+    typer.echo(
+        f"{folder} is ready." + f" These were there already, and were left alone: {', '.join(kept)}." * bool(kept)
+    )
+    if recordings is not None:
+        typer.echo(f"The study is drafted in {folder / study}. Check the lines that are marked as guesses.")
+    typer.echo(f"Next, in {folder}:\n  ptt check {study}\n  ptt run {study}")

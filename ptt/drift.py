@@ -1,4 +1,4 @@
-"""Recognising a delay that ramps and resets, as a monitor's does when it resamples a channel."""
+"""What devices do to a delay: a steady drift between two clocks, and the sawtooth of a monitor that resamples."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 from scipy import signal as dsp
 
-from sensors.series import robust_sd
+from sensors.series import median, robust_sd
 from sensors.signal import Floats, Times
 
 SIDE_BEATS = 10  # averaged on each side of a possible reset
@@ -15,6 +15,13 @@ SMALLEST_RESET_S = 0.012
 SHORTEST_RAMP_BEATS = 30
 EXPLAINED = 0.6  # of the variance of the smoothed delay
 ABRUPT = 0.6  # of a reset happens within two beats either side; a body takes ten seconds or so
+SLOW = 0.4  # of a fall; if less than this is abrupt, it is no reset
+REGULAR = 0.1  # of a period
+BLOCK_BEATS = 8  # two breaths or so
+MOST_BLOCKS = 200
+SAME_LEVEL_S = 0.002  # the least by which two blocks' delays must differ to be two levels
+NEAR_SHARE = 0.35  # of the recording; few of the stretches this short hold any one change of level
+SLOPES_TRIED = 161
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +29,49 @@ class Sawtooth:
     resets_s: Times
     height_s: float  # positive when the delay grows and falls back
     period_s: float
+
+    def at(self, times_s: Times) -> Floats:
+        """The delay that it adds, about a mean of zero. Ramps are alike, and each ends at a reset."""
+        edges_s = np.array([self.resets_s[0] - self.period_s, *self.resets_s, self.resets_s[-1] + self.period_s])
+        ramp = np.clip(np.searchsorted(edges_s, times_s, side="right") - 1, 0, len(edges_s) - 2)
+        into_s = times_s - (edges_s[ramp] + edges_s[ramp + 1]) / 2
+        outside = (times_s < edges_s[0]) | (times_s >= edges_s[-1])
+        into_s[outside] = (into_s[outside] + self.period_s / 2) % self.period_s - self.period_s / 2
+        return np.asarray(self.height_s * into_s / self.period_s)
+
+
+def block_medians(times_s: Times, delays_s: Floats) -> tuple[Times, Floats]:
+    """A series of delays without its breathing and its outliers."""
+    blocks = np.array_split(np.arange(len(times_s)), min(MOST_BLOCKS, max(1, len(times_s) // BLOCK_BEATS)))
+    return np.array([np.median(times_s[b]) for b in blocks]), np.array([np.median(delays_s[b]) for b in blocks])
+
+
+def steady_trend(times_s: Times, delays_s: Floats) -> float:
+    """The slope that a drifting clock would give these delays, in seconds a second.
+
+    A least-squares line would take part of every real change for drift. A body keeps returning to the same
+    few levels, so the slope is the one that leaves the delays most concentrated.
+    """
+    times_s, delays_s = block_medians(times_s - times_s[0], delays_s)
+    if len(times_s) < 3:
+        return 0.0
+    first, second = np.triu_indices(len(times_s), 1)
+    apart_s, change_s = times_s[second] - times_s[first], delays_s[second] - delays_s[first]
+    near = apart_s <= max(NEAR_SHARE * times_s[-1], apart_s.min())
+    middle = float(np.median(change_s[near] / apart_s[near]))
+    left_s = delays_s - middle * times_s
+    width_s = max(SAME_LEVEL_S, robust_sd(np.diff(left_s)) / np.sqrt(2))
+    slopes = middle + np.linspace(-1, 1, SLOPES_TRIED) * 4 * max(robust_sd(left_s), width_s) / times_s[-1]
+
+    def support(k: int) -> float:
+        inside = 0 <= k < SLOPES_TRIED
+        return float(np.exp(-0.5 * ((change_s - slopes[k] * apart_s) / width_s) ** 2).sum()) if inside else 0.0
+
+    # The nearest peak and not the highest, which may lay one level of the body on another.
+    k = SLOPES_TRIED // 2
+    while (best := max((k, k - 1, k + 1), key=support)) != k:
+        k = best
+    return float(slopes[k])
 
 
 def find_sawtooth(times_s: Times, delays_s: Floats) -> Sawtooth | None:
@@ -47,19 +97,39 @@ def _falling_sawtooth(times_s: Times, delays_s: Floats) -> Sawtooth | None:
     resets = dsp.find_peaks(falls_s, height=least_s, distance=SHORTEST_RAMP_BEATS)[0]
     if len(resets) < 2:
         return None
-    resets = resets[falls_s[resets] > 0.5 * np.median(falls_s[resets])]
+    # A slow fall is the body's own.
+    resets = resets[_falls(delays_s, 2)[resets] > SLOW * falls_s[resets]]
+    resets = resets[falls_s[resets] > 0.5 * median(falls_s[resets])]
     # A change across lost beats may have been slow.
-    witnessed = np.diff(times_s)[resets - 1] < 5 * np.median(np.diff(times_s))
+    beat_s = float(np.median(np.diff(times_s)))
+    witnessed = np.diff(times_s)[resets - 1] < 5 * beat_s
     if witnessed.sum() < 2 or np.mean(_falls(delays_s, 2)[resets]) < ABRUPT * np.mean(falls_s[resets]):
         return None
+
+    resets_s = (times_s[resets - 1] + times_s[resets]) / 2
+    period_s = float(np.quantile(np.diff(resets_s), 0.5, method="lower"))
+    # The means on the two sides of a reset lie some way along their ramps.
+    height_s = median(falls_s[resets]) / max(0.5, 1 - SIDE_BEATS * beat_s / period_s)
+    cycles = np.diff(resets_s) / period_s
+    regular = len(resets) > 2 and np.all(np.abs(cycles - np.rint(cycles).clip(1)) < REGULAR)
 
     # One slope for all ramps, each about its own level, so that the body's slow changes do not count.
     smooth_s = ndimage.uniform_filter1d(delays_s, 7, mode="reflect")
     ramps = [slice(a + 3, b - 3) for a, b in pairwise([-3, *resets, len(times_s) + 3]) if b - a > SIDE_BEATS]
     t, d = (np.concatenate([series[r] - series[r].mean() for r in ramps]) for series in (times_s, smooth_s))
     slope = float(t @ d / (t @ t))
-    period_s = float(np.median(np.diff(times_s[resets])))
-    explained = slope * (t @ d) / (d @ d)
-    if explained < EXPLAINED or not 0.5 < slope * period_s / np.median(falls_s[resets]) < 2:
+    if slope * (t @ d) / (d @ d) < EXPLAINED:
+        # The body's changes may outweigh the ramps, but no body resets by the clock.
+        if not regular:
+            return None
+        slope = median(np.concatenate([_slopes(times_s[r], smooth_s[r]) for r in ramps]))
+    if not 0.5 < slope * period_s / height_s < 2:
         return None
-    return Sawtooth(times_s[resets], slope * period_s, period_s)
+    # A reset that fell among lost beats is put where the others say it was.
+    counts = np.append(0, np.cumsum(np.rint(cycles).clip(1)))
+    return Sawtooth(np.interp(np.arange(counts[-1] + 1), counts, resets_s), height_s, period_s)
+
+
+def _slopes(times_s: Times, delays_s: Floats) -> Floats:
+    """Over every stretch of a few breaths."""
+    return (delays_s[SIDE_BEATS:] - delays_s[:-SIDE_BEATS]) / (times_s[SIDE_BEATS:] - times_s[:-SIDE_BEATS])

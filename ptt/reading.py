@@ -2,26 +2,33 @@
 
 from dataclasses import replace
 
-from ptt.results import Results, naming, placed
+import numpy as np
+
+from ptt.results import Results
 from ptt.study import Subject
-from sensors.findings import Finding
-from sensors.readers import read_recording
-from sensors.readers.source import Recording
-from sensors.signal import Signal
+from ptt.sync.clock import link
+from ptt.sync.joining import Joining
 
 
 def read_signals(subject: Subject) -> Results:
-    """Read every channel at its own rate, scaled, and with its known delay taken out."""
-    signals: dict[str, Signal] = {}
-    findings: tuple[Finding, ...] = ()
-    for name, settings in subject.settings.recordings.items():
-        sources = {k: v for key, channel in settings.channels.items() for k, v in channel.sources(key).items()}
-        with naming(subject, f"recordings.{name}"):
-            path, recording = subject.file(name), Recording({})
-            if sources:  # a video has no columns
-                recording = read_recording(path, sources, **settings.model_dump(exclude={"path", "channels"}))
-            for key, channel in settings.channels.items():
-                signal = channel.load(key, path, recording.signals)
-                signals[key] = replace(signal, start_s=signal.start_s - channel.delay_ms / 1000)
-        findings += placed(recording.findings, name)
-    return Results(subject, signals, findings=findings)
+    """Read every channel at its own rate, scaled, with its known delay taken out, and on the study's clock."""
+    joining = Joining(subject)
+    joining.run()
+    names = list(subject.settings.recordings)
+    recordings = {name: joining.devices[name].recording for name in names}
+    clocks = {name: joining.clocks[name] for name in names}
+    # Readings that could not be aligned with the waveforms would be set beside the wrong beats.
+    lead = next(name for name in names if recordings[name].signals)
+    adrift = {name for name in names if link(clocks, lead, name).trust == "nothing"}
+    return Results(
+        subject,
+        {key: signal for recording in recordings.values() for key, signal in recording.signals.items()},
+        readings={
+            key: replace(found, values=np.full(len(found), np.nan)) if name in adrift else found
+            for name, recording in recordings.items()
+            for key, found in recording.readings.items()
+        },
+        markers={key: found for recording in recordings.values() for key, found in recording.markers.items()},
+        clocks=clocks,
+        findings=tuple(joining.findings),
+    )

@@ -14,7 +14,9 @@ Basis = Literal["beat", "epoch", "cuff"]
 
 LONGEST_BEAT_S = 2.0  # readings further apart than this are not one a beat
 LONGEST_EPOCH_S = 30.0  # no cuff inflates this often
+HELD_SHARE = 0.9
 BOUNCE_S = 0.02  # a switch settles within this
+RESTS_HIGH = 0.7  # of the time; an even square wave is timed as it rises
 CLEAR_OF_NOISE = 10.0  # a trigger's height, in SDs of the line at rest
 
 
@@ -36,6 +38,9 @@ class Readings:
     @property
     def basis(self) -> Basis:
         """Whether there is one reading a beat, one an epoch of `spacing_s`, or one now and then."""
+        known = self.values[~np.isnan(self.values)]
+        if len(known) > 2 and np.mean(np.diff(known) == 0) > HELD_SHARE:
+            return "cuff"  # a monitor repeats its last cuff reading until the next
         return "beat" if self.spacing_s < LONGEST_BEAT_S else "epoch" if self.spacing_s <= LONGEST_EPOCH_S else "cuff"
 
 
@@ -64,12 +69,13 @@ class Markers:
 def trigger_onsets(line: Signal) -> Markers:
     """When a trigger line leaves the level at which it rests, up or down, timed at half the pulse's height."""
     known = line.values[np.isfinite(line.values)]
-    if not len(known):
+    if not len(known) or known.min() == known.max():
         return Markers.of([])
-    rest = float(np.quantile(known, 0.5, method="lower"))
-    away = line.values - rest
-    away *= 1 if known.max() - rest >= rest - known.min() else -1
-    noise = robust_sd(known[:: 1 + len(known) // 1_000_000])
+    high = known > (known.min() + known.max()) / 2
+    falling = high.mean() > RESTS_HIGH
+    resting = known[high == falling]
+    away = (line.values - np.median(resting)) * (-1 if falling else 1)
+    noise = robust_sd(resting[:: 1 + len(resting) // 1_000_000])
     raised = away[away > max(CLEAR_OF_NOISE * noise, 0.0)]
     if not len(raised):
         return Markers.of([])

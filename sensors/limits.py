@@ -10,6 +10,8 @@ MOST_BYTES = 128 * 10**9  # a day of 64 channels at 1 kHz is about 55 GB as text
 MOST_LINE_BYTES = 32 * 10**6
 MOST_NESTING = 32
 MOST_SMALL_BYTES = 16 * 10**6  # of a file that is read whole: a header, a sidecar, a participants table
+MOST_STUDY_BYTES = 10**6
+MOST_STUDY_ENTRIES = 200_000  # keys and values, once every YAML alias is written out
 MOST_EXPANSION = 250  # recordings shrink some 3 to 30 times when compressed, and only padding 1,000 times
 FREE_EXPANSION_BYTES = 50 * 10**6
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
 from ptt.project import locate, reports_folder
+from ptt.study.participants import read_participants
+from ptt.study.per_subject import changed
 from ptt.study.schema import StudySettings
 from ptt.study.subjects import (
     PLACEHOLDER,
@@ -15,7 +18,6 @@ from ptt.study.subjects import (
     discover,
     find_subject,
     matches,
-    read_participants,
     subject_file,
 )
 from ptt.study.validation import validated
@@ -32,6 +34,7 @@ class Study:
     name: str
     settings: StudySettings
     subjects: tuple[str, ...]
+    participants: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each id's row of the table
 
     def __repr__(self) -> str:
         return f"Study({self.name}: {'simulated ' if self.simulated else ''}subjects {listing(self.subjects)})"
@@ -56,21 +59,11 @@ class Study:
         }
         if not changes:
             return Subject(self, subject, settings)
-        absent = {name for name, change in changes.items() if change is None}
-        content = settings.model_dump(by_alias=True, exclude_unset=True, exclude={"per_subject"})
-        for recording in content["recordings"].values():
-            channels = recording["channels"]
-            recording["channels"] = {
-                name: channels[name] | (changes.get(name) or {}) for name in channels if name not in absent
-            }
-        content["recordings"] = {name: r for name, r in content["recordings"].items() if r["channels"]}
+        content = changed(settings, changes)
         if not content["recordings"]:
             raise InputError(
                 f"{self.path}: per_subject leaves subject {subject} no channel. Take the id out of subjects instead."
             )
-        content["intervals"] = {
-            name: i for name, i in content.get("intervals", {}).items() if not {i["from"], i["to"]} & absent
-        }
         return Subject(self, subject, validated(content, self.path, f", under per_subject.{subject}"))
 
 
@@ -86,6 +79,11 @@ class Subject:
     @property
     def title(self) -> str:
         return f"{'Simulated subject' if self.study.simulated else 'Subject'} {self.id} of study {self.study.name}"
+
+    @property
+    def details(self) -> Mapping[str, str]:
+        """The subject's row of the participants table, such as `age` or `height_cm`, as text."""
+        return self.study.participants.get(self.id, {})
 
     def file(self, recording: str) -> Path:
         return subject_file(self.study.path.parent, self.settings.recordings[recording].path, self.id)
@@ -106,7 +104,11 @@ def load_study(path: str | PathLike[str]) -> Study:
 
         write_demo(path.parent, settings.simulate.subjects, settings.simulate.seed)
     name = check_folder_name(settings.name or path.resolve().parent.name, f"{path}: the name")
-    study = Study(path, name, settings, _subjects(settings, path))
+    table = read_participants(path.parent / settings.subjects) if isinstance(settings.subjects, str) else None
+    listed = settings.subjects if isinstance(settings.subjects, list) else None
+    listed = listed if table is None else [subject for subject, _ in table]
+    subjects = _subjects(settings, listed, path)
+    study = Study(path, name, settings, subjects, dict(zip(subjects, (row for _, row in table or []), strict=False)))
     for key in settings.per_subject:
         try:
             subject = find_subject(key, study.subjects)
@@ -116,17 +118,15 @@ def load_study(path: str | PathLike[str]) -> Study:
     return study
 
 
-def _subjects(settings: StudySettings, path: Path) -> tuple[str, ...]:
+def _subjects(settings: StudySettings, listed: list[str] | None, path: Path) -> tuple[str, ...]:
     patterns = [recording.path for recording in settings.recordings.values()]
     varied = any(PLACEHOLDER in pattern for pattern in patterns)
     on_disk = discover(path.parent, patterns)
-    if settings.subjects is None:
+    if listed is None:
         if varied and not on_disk:
             raise InputError(f"{path}: no file matches {' or '.join(patterns)}. Paths are relative to the study file.")
         return tuple(on_disk) or (ONLY_SUBJECT,)
 
-    listed = settings.subjects
-    listed = read_participants(path.parent / listed) if isinstance(listed, str) else listed
     known = set(on_disk)
     subjects = []
     for name in listed:

@@ -1,18 +1,14 @@
 """Subjects' ids: finding them, and their files. An id is always a string."""
 
-import csv
 import glob
-import io
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 
 from ptt.wording import listing
-from sensors.decoding import read_text
 from sensors.errors import InputError
 
 PLACEHOLDER = "{subject}"
-ID_COLUMNS = ("subject", "subject_id", "participant", "participant_id", "id")
 _UNSAFE = re.compile(r"[/\\\x00-\x1f]|^\.*$")
 
 
@@ -85,28 +81,3 @@ def subject_file(folder: Path, pattern: str, subject: str) -> Path:
         found = f"{len(names)} files ({listing(names)})" if names else "no file"
         raise InputError(f"'{pattern}' matches {found} for subject {subject}. It must match one.")
     return folder / names[0]
-
-
-def read_participants(path: Path) -> list[str]:
-    """The ids in a table's id column."""
-    lines = [line for line in read_text(path).splitlines() if not line.startswith("#")]
-    for start, line in enumerate(lines):
-        for delimiter in "\t;,|":
-            header = [
-                re.sub(r"[\s-]+", "_", cell.strip().casefold())
-                for cell in next(csv.reader([line], delimiter=delimiter), [])
-            ]
-            column = next((header.index(name) for name in ID_COLUMNS if name in header), None)
-            if column is not None:
-                delimiter = delimiter if len(header) > 1 else "\x1f"
-                rows = csv.reader(
-                    io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True
-                )
-                filled = [[cell.strip() for cell in row] for row in rows if any(cell.strip() for cell in row)]
-                for row in filled:
-                    if len(row) <= column or not row[column]:
-                        raise InputError(
-                            f"{path.name} has a row with no id: '{', '.join(row)}'. Give it one, or remove it."
-                        )
-                return [row[column] for row in filled]
-    raise InputError(f"{path.name} has no column of ids. Head it with one of: {', '.join(ID_COLUMNS)}.")

@@ -1,37 +1,78 @@
 """Checking settings, with errors in the study file's own terms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import ValidationError
 
 from ptt.study.channels import Channel
-from ptt.study.recording import RecordingSettings
-from ptt.study.schema import IntervalSettings, Simulation, StudySettings
+from ptt.study.channels.events import EventSettings, MarkerChannel, ReadingChannel, TriggerChannel
+from ptt.study.recording import RecordingSettings, SyncSettings
+from ptt.study.schema import ContinuousSettings, IntervalSettings, Simulation, StudySettings
 from ptt.study.settings import Settings
 from ptt.wording import suggestion
 from sensors.errors import InputError
 
 KINDS: dict[str, type[Settings]] = {
-    get_args(model.model_fields["kind"].annotation)[0]: model for model in get_args(get_args(Channel)[0])
+    kind: model
+    for model in (*get_args(get_args(Channel)[0]), TriggerChannel, MarkerChannel, ReadingChannel)
+    for kind in get_args(model.model_fields["kind"].annotation)
 }
 _SECTIONS: dict[str, type[Settings]] = {
     "recordings": RecordingSettings,
     "intervals": IntervalSettings,
     "simulate": Simulation,
 }
+_PARTS: dict[str, type[Settings]] = {"sync": SyncSettings, "continuous": ContinuousSettings}
 MOST_PROBLEMS = 5
 
 
 def validated(content: Mapping[str, Any], path: Path, context: str = "") -> StudySettings:
     try:
-        return StudySettings.model_validate(content)
+        settings = StudySettings.model_validate(content)
     except ValidationError as error:
         # A misspelt key also shows as a missing one, so it comes first.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
         lines = list(dict.fromkeys(_explained(problem) for problem in problems))[:MOST_PROBLEMS]
         raise InputError("\n".join(f"{path}{context}: {line}" for line in lines)) from None
+    for problem in _sync_problems(settings):
+        raise InputError(f"{path}{context}: {problem}")
+    return settings
+
+
+def _sync_problems(settings: StudySettings) -> Iterator[str]:
+    recordings = settings.recordings
+    homes = {name: key for key, recording in recordings.items() for name in recording.channels}
+    leaders = {}
+    for key, recording in recordings.items():
+        if (sync := recording.sync) is None:
+            continue
+        elsewhere = [name for name in homes if homes[name] != key]
+        for setting, name, known, what in (
+            ("channel", sync.channel, list(recording.channels), "channel of this recording"),
+            ("to", sync.to, elsewhere, "channel of another recording"),
+            ("same_as", sync.same_as, [other for other in recordings if other != key], "other recording"),
+        ):
+            if name is not None and name not in known:
+                opening = f"recordings.{key}.sync.{setting} is '{name}', which is no {what}."
+                yield f"{opening}{suggestion(name, known)} It can be: {', '.join(known) or 'nothing yet'}."
+        leaders[key] = homes[sync.to] if sync.to else sync.same_as
+        if sync.to is not None:
+            ends = [recordings[homes[name]].channels[name] for name in (sync.channel, sync.to) if name is not None]
+            events = [isinstance(end, TriggerChannel | MarkerChannel) for end in ends]
+            beats = [not isinstance(end, EventSettings) for end in ends]
+            if not (all(events) or beats == [True, True]):
+                yield (
+                    f"recordings.{key}.sync names channels of kind {' and '.join(end.kind for end in ends)}. "
+                    "It needs triggers or markers, or else two waveforms with heartbeats."
+                )
+    for key in leaders:
+        chain = [key]
+        while (leader := leaders.get(chain[-1])) is not None and leader not in chain:
+            chain.append(leader)
+        if leader is not None:
+            yield f"sync goes round in a circle: {' to '.join([*chain, leader])}. Remove it from one recording."
 
 
 def keys_of(model: type[Settings]) -> list[str]:
@@ -41,7 +82,8 @@ def keys_of(model: type[Settings]) -> list[str]:
 def _explained(problem: Mapping[str, Any]) -> str:
     location = [str(part) for part in problem["loc"]]
     model = _SECTIONS.get(location[0], StudySettings) if len(location) > 1 else StudySettings
-    if len(location) > 4 and location[2] == "channels" and location[4] in KINDS:
+    model = _PARTS.get(location[2], model) if len(location) > 3 else model
+    while len(location) > 4 and location[2] == "channels" and location[4] in KINDS:
         model = KINDS[location.pop(4)]
     # pydantic adds the member of a union that it tried, which is no key of the file.
     location = [part for part in location if part not in ("str", "int", "list[str]")]

@@ -7,6 +7,7 @@ import yaml
 
 from sensors.decoding import read_text
 from sensors.errors import InputError
+from sensors.limits import MOST_STUDY_BYTES, MOST_STUDY_ENTRIES, check_nesting
 
 
 class Unquoted(str):
@@ -31,9 +32,29 @@ for _tag in ("bool", "int", "float", "timestamp", "value"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_text)
 
 
+def _check_extent(text: str, path: Path) -> None:
+    """Measure the content before building it, since a few aliases of aliases can stand for billions of entries."""
+    count = 0
+    opened: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
+    for event in yaml.parse(text, yaml.SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, count))
+            check_nesting(len(opened), path)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        elif isinstance(event, yaml.AliasEvent):
+            endless = any(anchor == event.anchor for anchor, _ in opened)
+            count += MOST_STUDY_ENTRIES if endless else sizes.get(event.anchor, 0)
+        if (count := count + 1) > MOST_STUDY_ENTRIES:
+            raise InputError(f"{path} has more than {MOST_STUDY_ENTRIES:,} entries, the limit, counting its aliases.")
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = read_text(path, MOST_STUDY_BYTES).replace("\u00a0", " ")  # as pasted from a web page
     try:
+        _check_extent(text, path)
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0

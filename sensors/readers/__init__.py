@@ -71,19 +71,20 @@ def open_recording(path: Path, request: Request) -> Contents:
     check_size(path.stat().st_size, path)
     module, name = READERS[path.suffix.lower()]
     reader = import_module(f"{__name__}.{module}")
-    with _explained(path, name):
+    with explained(path, name):
         found: Contents = reader.contents(path, request)
 
     def load(wanted: Mapping[int, Role]) -> Loaded:
-        with _explained(path, name):
+        with explained(path, name):
             return found.load(wanted)
 
-    annotations = found.annotations and _explained(path, name)(found.annotations)
+    annotations = found.annotations and explained(path, name)(found.annotations)
     return with_complex_parts(replace(found, load=load, annotations=annotations))
 
 
 @contextmanager
-def _explained(path: Path, name: str) -> Iterator[None]:
+def explained(path: Path, name: str) -> Iterator[None]:
+    """Turn whatever a format's library raises into a short message."""
     try:
         with warnings.catch_warnings(action="ignore"):  # each reader checks for itself what its library warns of
             yield

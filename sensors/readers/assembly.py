@@ -71,6 +71,7 @@ def assembled(contents: Contents, request: Request, path: Path) -> Recording:
             for name in request.markers
         },
         stamps="numbers" if time is None else loaded.cells[time].stamps,
+        tick_s=timing.unit_s if request.tick_s or request.duration_s else None,
         started_s=contents.started_s,
     )
     rates = [(contents.columns[k].rate_hz, recording.signals[name].rate_hz) for name, k in waves.items()]
@@ -105,10 +106,10 @@ class _Timing:
         self.contents, self.loaded, self.request, self.path = contents, loaded, request, path
         self.findings: list[Finding] = []
         self.stamps_s: Times | None = None
-        self.unit_is_known = True
+        self.unit_s: float | None = 1.0
         self.timelines: dict[int, Timeline] = {}
         if time is not None:
-            self.stamps_s, self.unit_is_known, self.findings = stamp_seconds(
+            self.stamps_s, self.unit_s, self.findings = stamp_seconds(
                 loaded.cells[time], contents.columns[time], request, path, loaded.place
             )
 
@@ -151,7 +152,7 @@ class _Timing:
             timeline = self.timelines.setdefault(id(stamps_s), Timeline(stamps_s, self.loaded.place))
             return replace(timed_by_stamps(cells.values, timeline), unit=column.unit)
         except InputError as error:
-            if not self.unit_is_known and np.median(np.diff(stamps_s)) > 1 / SLOWEST_HZ:
+            if self.unit_s is None and np.median(np.diff(stamps_s)) > 1 / SLOWEST_HZ:
                 raise SettingError(f"{self.path.name}: {error}", "time_unit") from None
             raise InputError(f"{self.path.name}: {error}") from None
 
@@ -163,7 +164,7 @@ class _Timing:
         # Among samples, or among other devices' readings, an empty cell is no reading that went missing.
         kept = known if known.sum() < len(known) / 2 else slice(None)
         found = Readings(self._times(k)[kept], cells.values[kept], column.unit)
-        if not self.unit_is_known and len(found) >= MANY_READINGS and found.spacing_s > SLOWEST_READINGS_S:
+        if self.unit_s is None and len(found) >= MANY_READINGS and found.spacing_s > SLOWEST_READINGS_S:
             raise SettingError(
                 f"Read as seconds, the stamps of {self.path.name} put its readings {found.spacing_s:,.0f} s apart. "
                 "They may count ms, us or ticks.",
@@ -186,7 +187,7 @@ class _Timing:
         if not rates:
             return []
         name, set_hz, fastest_hz = self.path.name, self.request.rate_hz, max(used for _, used in rates)
-        if fastest_hz < SLOWEST_HZ and not self.unit_is_known:
+        if fastest_hz < SLOWEST_HZ and self.unit_s is None:
             raise SettingError(
                 f"Read as seconds, the stamps of {name} give {fastest_hz:.3g} samples a second, which is no "
                 "waveform. They may count ms, us or ticks.",

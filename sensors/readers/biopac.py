@@ -48,6 +48,9 @@ def contents(path: Path, request: Request) -> Contents:
             for mark in graph.event_markers or []
             if 0 < mark.sample_index < 2**31 and (mark.type_code == APPEND or mark.text.startswith("Segment "))
         ]
+        if headers.read_errors:
+            message = f"{path.name} is cut short or damaged after its samples, which were read. Markers may be lost."
+            return Loaded(cells, (Finding("gap", message),))
         if not joins_s:
             return Loaded(cells)
         message = (

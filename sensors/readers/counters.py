@@ -36,8 +36,8 @@ def unit_of_stamps(column: Column, first: float) -> TimeUnit | None:
 
 def stamp_seconds(
     cells: Cells, column: Column, request: Request, path: Path, place: Place
-) -> tuple[Times, bool, list[Finding]]:
-    """The stamps in seconds, whether their unit is known and not only assumed, and what was done to them."""
+) -> tuple[Times, float | None, list[Finding]]:
+    """The stamps in seconds, the seconds in their unit unless that is only assumed, and what was done to them."""
     stamps = cells.values
     if not len(stamps):
         raise InputError(f"{path.name} has no rows of data.")
@@ -53,11 +53,12 @@ def stamp_seconds(
             if getattr(request, setting) is not None:
                 problem = f"The stamps of {path.name} are {cells.stamps}, so {setting} would be ignored."
                 raise SettingError(problem, setting, "Remove")
-        return stamps, True, findings
+        return stamps, 1.0, findings
     unit = request.time_unit or unit_of_stamps(column, stamps[0])
     if request.time_unit == "ticks" or request.tick_s or request.duration_s:
-        return stamps * _tick_s(stamps, request, path), True, findings
-    return stamps if unit in (None, "s") else stamps * SECONDS[unit], unit is not None, findings
+        tick_s = _tick_s(stamps, request, path)
+        return stamps * tick_s, tick_s, findings
+    return stamps if unit in (None, "s") else stamps * SECONDS[unit], unit and SECONDS[unit], findings
 
 
 def _tick_s(ticks: Floats, request: Request, path: Path) -> float:

@@ -45,6 +45,7 @@ class Recording:
     readings: Mapping[str, Readings] = field(default_factory=dict)
     markers: Mapping[str, Markers] = field(default_factory=dict)
     stamps: Stamps = "numbers"
+    tick_s: float | None = None  # where the stamps counted ticks
     started_s: float | None = None  # seconds from 1970 at time 0, where a header says when that was
 
 

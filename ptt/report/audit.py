@@ -1,0 +1,71 @@
+"""The timing audit that every report holds."""
+
+import numpy as np
+import pandas as pd
+
+from ptt.figures.clocks import clocks
+from ptt.report.document import Block, Picture, Table
+from ptt.results import Results
+from ptt.sync.audit import timing_audit
+from ptt.sync.clock import Clock
+from sensors.series import median
+
+
+def audit_blocks(results: Results) -> tuple[Block, ...]:
+    blocks: list[Block] = [" ".join(_accounts(results))]
+    table = timing_audit(results)
+    if len(table):
+        caption = (
+            "Each pair of channels, whether or not the study measures an interval between them. Residual is the "
+            "scatter of the shared events about the fitted clock, and drift is what that fit removed. Trend is the "
+            "steady change that is left in the delay, the body's own included; 100 ppm is 6 ms a minute."
+        )
+        blocks.append(Table("timing_audit", caption, table))
+    if any(len(clock.own_s) > 1 for clock in results.clocks.values()):
+        caption = "What each joined recording's clock had gained at each shared event. A steady clock gives a line."
+        blocks.append(Picture("clocks", caption, clocks(results)))
+    if results.readings:
+        rows = [
+            (
+                name,
+                r.basis,
+                int(np.isfinite(r.values).sum()),
+                int(np.isnan(r.values).sum()),
+                round(r.spacing_s, 1),
+                round(median(r.values), 1),
+            )
+            for name, r in results.readings.items()
+        ]
+        columns = ["channel", "basis", "readings", "missing", "spacing_s", "median_mmhg"]
+        blocks.append(Table("readings", "Pressure readings.", pd.DataFrame(rows, columns=columns)))
+    return tuple(blocks)
+
+
+def _accounts(results: Results) -> list[str]:
+    plain = [name for name, clock in results.clocks.items() if clock.method == "as written" and not clock.to]
+    if len(results.clocks) <= 1 and len(plain) == len(results.clocks):
+        sentences = ["All channels come from one file, and were taken to share its clock."]
+    elif len(plain) > 1:
+        sentences = [f"The recordings {' and '.join(plain)} were taken to share one clock, which was not measured."]
+    else:
+        sentences = [f"The clock of {name} is the study's." for name in plain]
+    sentences += [_account(name, clock) for name, clock in results.clocks.items() if name not in plain]
+    sentences += [
+        f"A device's sawtooth was subtracted from {finding.where}, as the study file asks."
+        for finding in results.findings
+        if finding.code == "sawtooth_removed"
+    ]
+    return sentences
+
+
+def _account(name: str, clock: Clock) -> str:
+    if clock.trust == "nothing":
+        return f"Recording {name} could not be aligned with {clock.to} (see the findings)."
+    if clock.method == "same clock":
+        return f"Recording {name} is on the same clock as {clock.to}."
+    how = f"aligned with {clock.to} by {clock.account}" if clock.to else "shifted as the study file states"
+    pace = (
+        f"its clock ran {abs(clock.drift_ppm):,.0f} ppm {'fast' if clock.drift_ppm > 0 else 'slow'}, which was removed"
+    )
+    drift = pace if clock.drift_is_known or clock.scale != 1 else "its drift was not measured"
+    return f"Recording {name} was {how}: {clock.offset_s:,.3f} s was added to its times, and {drift}."

@@ -1,0 +1,84 @@
+"""What `ptt check` says of a study: each subject's files, channels, rates and problems."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ptt.project import shortened
+from ptt.reading import read_signals
+from ptt.results import Results, naming
+from ptt.study import Study, Subject
+from ptt.study.subjects import discover
+from ptt.sync.devices import read_device
+from ptt.wording import listing
+from sensors.errors import InputError
+from sensors.findings import Finding, counted
+from sensors.pressure import MEAN_MMHG
+from sensors.series import median
+
+
+@dataclass(frozen=True)
+class Checked:
+    lines: list[str]
+    errors: list[str]  # which would stop the subject's run
+
+
+def unlisted(study: Study) -> str:
+    """A note on the files that belong to none of the listed subjects, or nothing."""
+    on_disk = discover(study.path.parent, [recording.path for recording in study.settings.recordings.values()])
+    left = [subject for subject in on_disk if subject not in study.subjects]
+    return f"There are files for {listing(left)} too, but subjects does not list them." if left else ""
+
+
+def check_subject(subject: Subject) -> Checked:
+    try:
+        results = read_signals(subject)
+    except InputError as error:
+        return Checked([], list(dict.fromkeys([str(error), *_every_error(subject)])))
+    lines = [subject.title]
+    for name, recording in subject.settings.recordings.items():
+        clock = results.clocks[name]
+        moved = f" ({clock.method}: {clock.offset_s:+,.3f} s, {clock.drift_ppm:+,.0f} ppm)"
+        lines.append(f"  {name}: {shortened(subject.file(name))}{moved * (clock.method != 'as written')}")
+        width = max(map(len, recording.channels))
+        lines += [f"    {key:{width}}  {c.kind:8}  {_extent(results, key)}" for key, c in recording.channels.items()]
+    lines += [f"  {f.code} {f.where}: {f.message}" for f in (*results.findings, *_plain_faults(results))]
+    return Checked(lines, [])
+
+
+def _every_error(subject: Subject) -> Iterator[str]:
+    """Reading stops at the first bad file, and the user would sooner hear of them all."""
+    for name, recording in subject.settings.recordings.items():
+        if recording.sync is None or recording.time_unit != "ticks":
+            try:
+                with naming(subject, f"recordings.{name}"):
+                    read_device(subject, name)
+            except InputError as error:
+                yield str(error)
+
+
+def _extent(results: Results, name: str) -> str:
+    if name in results.markers:
+        return counted(len(results.markers[name]), "event")
+    if name in results.readings:
+        found = results.readings[name]
+        return f"{counted(int(np.isfinite(found.values).sum()), 'reading')}, by {found.basis}"
+    signal = results.signals[name]
+    missing_s = np.isnan(signal.values).sum() / signal.rate_hz
+    extent = f"{signal.duration_s:,.1f} s at {signal.rate_hz:.5g} Hz, from {signal.start_s:,.2f} s"
+    return extent + f", in {signal.unit}" * bool(signal.unit) + f", {missing_s:,.2f} s missing" * bool(missing_s)
+
+
+def _plain_faults(results: Results) -> Iterator[Finding]:
+    """Those that show without looking for beats."""
+    for name, signal in results.signals.items():
+        known = signal.values[np.isfinite(signal.values)]
+        if not len(known) or known.min() == known.max():
+            yield Finding("low_quality", "The channel is flat or empty, so it will give no beats. Check source.", name)
+        elif (
+            results.subject.settings.channels[name].kind == "pressure"
+            and not MEAN_MMHG[0] < median(known) < MEAN_MMHG[1]
+        ):
+            message = f"Its usual level is {median(known):.3g}, which is no arterial pressure in mmHg. Set scale."
+            yield Finding("implausible", message, name)

@@ -1,0 +1,170 @@
+"""The timing audit: what the clocks, and the course of a delay, mean for each pair of channels."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ptt.audit import level_is_trusted
+from ptt.drift import block_medians, find_sawtooth, steady_trend
+from ptt.intervals import Intervals, Timing, measure_intervals
+from ptt.results import Results
+from ptt.sync.clock import Link, link
+from sensors.findings import Finding
+from sensors.series import median, robust_sd
+from sensors.signal import Floats, Times
+
+COLUMNS = ["from", "to", "interval", "aligned_by", "residual_ms", "drift_ppm", "trend_ppm", "seen", "trust"]
+TIMING_CODES = ("changes_only", "delay_drift", "device_delay", "implausible", "sawtooth_removed")
+FEWEST_BEATS = 60
+# A trend is taken for drift from this many seconds over the recording, and this many SDs of what it leaves.
+DRIFT_BETWEEN_CLOCKS = (0.025, 3.0)  # a resting body's delay wanders by half of that
+DRIFT_WITHIN_A_CLOCK = (0.06, 8.0)
+STEADY_RATE = 0.05  # a body that changes its transit time by so much changes its heart rate by more than this share
+SIDE_BY_SIDE_S = 0.005
+_EVENTS = ("depolarisation", "ejection", "pulse")
+_WHY_CHANGES = {
+    "heartbeats": "Heartbeats cannot show the true offset, so the level of this interval was set, not measured, and "
+    "any steady trend in it was removed along with the clock's drift.",
+    "markers": "Markers are not timed well enough to give the level of an interval, unless several agree closely.",
+    "start marker": "A marker set by hand is not timed well enough to give the level of an interval.",
+    "triggers": "The triggers scatter too much about a steady clock to give the level of an interval.",
+}
+
+
+def between(results: Results, start: str, end: str) -> Link:
+    homes = {name: key for key, r in results.subject.settings.recordings.items() for name in r.channels}
+    return link(results.clocks, homes[start], homes[end])
+
+
+def audited(results: Results, start: str, end: str, found: Intervals, *, remove_sawtooth: bool = False) -> Intervals:
+    """An interval with what the audit has to say of it, and without the numbers that it cannot vouch for."""
+    joined = between(results, start, end)
+    if joined.trust == "nothing":
+        timings = {
+            name: Timing(t.starts_s, np.full(len(t.starts_s), np.nan), np.full(len(t.starts_s), "not aligned", object))
+            for name, t in found.timings.items()
+        }
+        message = (
+            "The two channels' clocks could not be aligned, so there are no intervals. See the recording's finding."
+        )
+        return replace(found, timings=timings, distance_m=np.nan, findings=(Finding("sync_failed", message),))
+    findings = list(found.findings)
+    if joined.trust == "changes":
+        why = " ".join(text for method, text in _WHY_CHANGES.items() if method in joined.aligned_by.split(" and "))
+        message = f"The clocks were aligned by {joined.aligned_by}. {why} Use its changes only; it gets no PWV."
+        findings = [f for f in findings if f.code not in ("device_delay", "implausible")]
+        findings.append(Finding("changes_only", f"{message} For its level, record a trigger in both files."))
+    else:
+        findings += _order_findings(results, start, end, found)
+    times_s, delays_s = _course(results, end, found)
+    sawtooth = find_sawtooth(times_s, delays_s)
+    if sawtooth and remove_sawtooth:
+        timings = {
+            name: replace(timing, values_ms=timing.values_ms - 1000 * sawtooth.at(results.beats[start].times_s))
+            for name, timing in found.timings.items()
+        }
+        message = (
+            f"As remove_sawtooth asks, a ramp of {1000 * abs(sawtooth.height_s):.0f} ms with {len(sawtooth.resets_s)} "
+            f"resets (at {', '.join(f'{t:,.1f}' for t in sawtooth.resets_s[:8])} s) was subtracted from this interval "
+            "at every fiducial. Its mean stays in. Beat times and continuous PTT are as recorded."
+        )
+        found, findings = replace(found, timings=timings), [*findings, Finding("sawtooth_removed", message)]
+    if not any(finding.code == "delay_drift" for finding in findings):
+        findings += _trend_findings(times_s, delays_s, joined)
+    distance_m = found.distance_m if level_is_trusted(findings) else np.nan
+    return replace(found, distance_m=distance_m, findings=tuple(findings))
+
+
+def _course(results: Results, end: str, found: Intervals) -> tuple[Times, Floats]:
+    """The accepted delays at the fiducial that every beat has."""
+    timing = found.timings[results.beats[end].anchor]
+    return timing.starts_s[timing.rejected == ""], timing.accepted_ms / 1000
+
+
+def _order_findings(results: Results, start: str, end: str, found: Intervals) -> list[Finding]:
+    first, second = results.beats[start], results.beats[end]
+    delay_s = median(found.timings[second.onset].accepted_ms) / 1000
+    near_cm, far_cm = (results.subject.settings.channels[key].distance_cm for key in (start, end))
+    pulses = first.event == second.event == "pulse"
+    if pulses and near_cm is not None and far_cm is not None and near_cm != far_cm:
+        impossible = delay_s * np.sign(far_cm - near_cm) < -SIDE_BY_SIDE_S
+        seen = f"The pulse reaches the site further from the heart {1000 * abs(delay_s):,.0f} ms before the nearer one"
+    else:
+        impossible = _EVENTS.index(first.event) < _EVENTS.index(second.event) or pulses
+        impossible &= delay_s < min(found.pairing.plausible.shortest_s, 0)
+        seen = f"Each beat comes {1000 * abs(delay_s):,.0f} ms earlier in {end} than in {start}"
+    if not impossible:
+        return []
+    return [
+        Finding(
+            "implausible",
+            f"{seen}, an order that no body gives. Unless the channels are swapped, the clocks or the devices' delays "
+            "differ, and the level means nothing. Check source, from and to; then set sync or delay_ms.",
+        )
+    ]
+
+
+def _trend_findings(times_s: Times, delays_s: Floats, joined: Link) -> list[Finding]:
+    if len(times_s) < FEWEST_BEATS:
+        return []
+    slope, span_s = steady_trend(times_s, delays_s), times_s[-1] - times_s[0]
+    block_s, level_s = block_medians(times_s - times_s[0], delays_s)
+    unchecked = not joined.one_clock and np.isnan(joined.drift_ppm)
+    early_s, *_, late_s = (median(np.diff(part)) for part in np.array_split(times_s, 4))
+    floor_s, sds = DRIFT_BETWEEN_CLOCKS if unchecked else DRIFT_WITHIN_A_CLOCK
+    least_s = max(floor_s, sds * robust_sd(level_s - slope * block_s))
+    bodily = (late_s / early_s - 1) * np.sign(slope) > STEADY_RATE
+    if abs(slope) * span_s < least_s or bodily:
+        return []
+    cure = "Join the recordings with sync" if unchecked else "Check the device, and the channels' rates"
+    message = (
+        f"The delay {'grows' if slope > 0 else 'shrinks'} steadily, by {1000 * abs(slope) * span_s:,.0f} ms over "
+        f"{span_s:,.0f} s, while the heart rate does not follow. Two clocks that differ by {1e6 * abs(slope):,.0f} ppm "
+        f"would do that. Its level and slow changes are then not the body's. {cure}."
+    )
+    return [Finding("delay_drift", message)]
+
+
+def timing_audit(results: Results) -> pd.DataFrame:
+    """For each pair of channels: how they were aligned, what is left, and whether levels or only changes hold."""
+    wanted = results.subject.settings.intervals
+    rows = [_row(results, wanted[n].start, wanted[n].end, n, found) for n, found in results.intervals.items()]
+    named = [{wanted[name].start, wanted[name].end} for name in results.intervals]
+    for pair in combinations(results.beats, 2):
+        if set(pair) not in named:
+            start, end, found = _from_the_heart(results, *pair)
+            rows.append(_row(results, start, end, "", audited(results, start, end, found)))
+    for name in results.readings:
+        # Readings are set beside whole beats or epochs, so any alignment that succeeded will do.
+        joined = between(results, lead := next(iter(results.signals)), name)
+        trust = "nothing" if joined.trust == "nothing" else "level"
+        rows.append((lead, name, "", joined.aligned_by, 1000 * joined.residual_s, joined.drift_ppm, np.nan, "", trust))
+    table = pd.DataFrame(rows, columns=COLUMNS).round({"residual_ms": 1, "drift_ppm": 0, "trend_ppm": 0})
+    return table.replace(-0.0, 0.0)
+
+
+def _from_the_heart(results: Results, one: str, other: str) -> tuple[str, str, Intervals]:
+    """A pair that the study does not name, in the order in which a beat reaches it."""
+    near_cm, far_cm = (results.subject.settings.channels[name].distance_cm for name in (one, other))
+    further_cm = None if near_cm is None or far_cm is None else far_cm - near_cm
+    later = _EVENTS.index(results.beats[other].event) - _EVENTS.index(results.beats[one].event) or further_cm
+
+    def measured(start: str, end: str, sign: int) -> tuple[str, str, Intervals]:
+        distance_cm = further_cm and sign * further_cm
+        return start, end, measure_intervals(results.beats[start], results.beats[end], distance_cm=distance_cm)
+
+    if later and later < 0:
+        return measured(other, one, -1)
+    forward = measured(one, other, 1)
+    return measured(other, one, -1) if not later and forward[2].pairing.delay_s < 0 else forward
+
+
+def _row(results: Results, start: str, end: str, name: str, found: Intervals) -> tuple[object, ...]:
+    joined, (times_s, delays_s) = between(results, start, end), _course(results, end, found)
+    trend_ppm = 1e6 * steady_trend(times_s, delays_s) if len(times_s) >= FEWEST_BEATS else np.nan
+    seen = ", ".join(sorted({finding.code for finding in found.findings} & set(TIMING_CODES)))
+    trust = "nothing" if not len(times_s) else "level" if level_is_trusted(found.findings) else "changes"
+    trust += ", if paired rightly" * bool(len(times_s) and found.pairing.verdict == "undecided")
+    return start, end, name, joined.aligned_by, 1000 * joined.residual_s, joined.drift_ppm, trend_ppm, seen, trust
