@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ptt.continuous import Continuous
 from ptt.intervals import Intervals
+from ptt.pressure.analysis import PressureAnalysis
 from ptt.study import Subject
 from ptt.sync.clock import Clock
 from sensors.beats import Beats
@@ -24,6 +25,7 @@ class Results:
     beats: Mapping[str, Beats] = field(default_factory=dict)
     intervals: Mapping[str, Intervals] = field(default_factory=dict)
     continuous: Mapping[str, Continuous] = field(default_factory=dict)
+    pressure: PressureAnalysis = field(default_factory=PressureAnalysis)
     findings: tuple[Finding, ...] = ()
     readings: Mapping[str, Readings] = field(default_factory=dict)  # of sbp, dbp and map channels, in mmHg
     markers: Mapping[str, Markers] = field(default_factory=dict)  # of marker and trigger channels

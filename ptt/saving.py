@@ -1,31 +1,45 @@
-"""A subject's result files."""
+"""Result files."""
 
 import json
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
-from ptt import tables
+from ptt import noncontact, tables
 from ptt.output import write_table, written_whole
+from ptt.pressure.stored import save_calibrations
 from ptt.results import Results
+from ptt.study.schema import StudySettings
+
+if TYPE_CHECKING:
+    from ptt.report.document import Document
 
 FORMAT = 1
 PARQUET_ROWS = 1 << 20
-_TABLES = {
-    "beats.csv": tables.beats,
-    "intervals.csv": tables.intervals,
-    "pressure.csv": tables.pressure,
-    "pairing.csv": tables.pairing,
-    "split.csv": tables.split,
-    "timing_audit.csv": tables.timing_audit,
-    "clocks.csv": tables.clocks,
-    "readings.csv": tables.readings,
-    "markers.csv": tables.markers,
-    "findings.csv": tables.findings,
+_TABLES: dict[str, Callable[[Results], pd.DataFrame]] = {
+    "beats": tables.beats,
+    "intervals": tables.intervals,
+    "pressure": tables.pressure,
+    "pairing": tables.pairing,
+    "split": tables.split,
+    "timing_audit": tables.timing_audit,
+    "clocks": tables.clocks,
+    "readings": tables.readings,
+    "markers": tables.markers,
+    "noncontact": noncontact.summary,
+    "joined": tables.joined,
+    "phases": tables.phase_summary,
+    "correlations": tables.correlations,
+    "accuracy": tables.accuracy,
+    "estimates": tables.estimates,
+    "findings": tables.findings,
 }
 
 
@@ -33,30 +47,56 @@ def save_results(results: Results, out: str | PathLike[str] | None = None, *, re
     """Write the tables, and unless `report` is off the figures and report, to <out>/sub-<id>. Returns that folder."""
     subject = results.subject
     folder = subject.folder(out)
-    _discard_report(folder)
-    for name, table in _TABLES.items():
-        write_table(table(results), folder / name, subject.study.simulated)
+    document = None
+    if report:
+        from ptt.report.subject import subject_report
+
+        document = subject_report(results)
+    write_results(
+        folder,
+        {name: table(results) for name, table in _TABLES.items()},
+        document,
+        subject.settings,
+        {"subject": subject.id},
+    )
     _write_continuous(results, folder / "continuous.parquet")
+    if results.pressure.calibrations:  # otherwise an earlier one stays: this run may be applying it
+        calibrations = {
+            (f.interval, f.fiducial, pressure): fit for (f, pressure), fit in results.pressure.calibrations.items()
+        }
+        save_calibrations(calibrations, folder / "calibration.json", simulated=subject.study.simulated)
+    return folder
+
+
+def write_results(
+    folder: Path,
+    named: Mapping[str, pd.DataFrame],
+    document: "Document | None",
+    settings: StudySettings,
+    about: Mapping[str, object],
+) -> None:
+    """Tables, the report if there is one, and provenance.json, in place of an earlier run's."""
+    simulated, files = settings.simulate is not None, [f"{name}.csv" for name in named]
+    _discard_stale(folder, files)
+    for name, table in zip(files, named.values(), strict=True):
+        write_table(table, folder / name, simulated)
+    if document is not None:
+        from ptt.report import write_report
+
+        files += write_report(document, folder, simulated)
+    paths = {"recordings": {"__all__": {"path"}}, "pressure": {"calibration"}}
     provenance = {
         "format": FORMAT,
         "ptt_study": version("ptt-study"),
-        "subject": subject.id,
-        "simulated": subject.study.simulated,
-        "files": sorted(_TABLES),
-        "settings": subject.settings.model_dump(
-            mode="json",
-            by_alias=True,
-            exclude={"subjects": True, "per_subject": True, "recordings": {"__all__": {"path"}}},
-        ),
+        **about,
+        "simulated": simulated,
+        "files": sorted(files),
+        "settings": settings.model_dump(
+            mode="json", by_alias=True, exclude={"subjects": True, "per_subject": True, **paths}
+        ),  # type: ignore[arg-type]
     }
-    _write_provenance(provenance, folder)
-    if report:
-        from ptt.report import write_report
-        from ptt.report.subject import subject_report
-
-        written = write_report(subject_report(results), folder, subject.study.simulated)
-        _write_provenance(provenance | {"files": sorted([*_TABLES, *written])}, folder)
-    return folder
+    with written_whole(folder / "provenance.json") as path:
+        path.write_text(json.dumps(provenance, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def _write_continuous(results: Results, path: Path) -> None:
@@ -80,12 +120,7 @@ def _write_continuous(results: Results, path: Path) -> None:
                 )
 
 
-def _write_provenance(provenance: dict[str, object], folder: Path) -> None:
-    with written_whole(folder / "provenance.json") as path:
-        path.write_text(json.dumps(provenance, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
-
-
-def _discard_report(folder: Path) -> None:
+def _discard_stale(folder: Path, kept: list[str]) -> None:
     """Remove an earlier run's report, and nothing of the user's, so that no figure outlives its numbers."""
     try:
         names = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))["files"]
@@ -93,5 +128,5 @@ def _discard_report(folder: Path) -> None:
         return
     for name in names:
         path = folder / name
-        if path.resolve().is_relative_to(folder.resolve()) and name not in _TABLES and path.is_file():
+        if path.resolve().is_relative_to(folder.resolve()) and name not in kept and path.is_file():
             path.unlink()

@@ -7,6 +7,7 @@ from ptt.estimators import ESTIMATORS
 from ptt.intervals import Intervals, measure_intervals
 from ptt.pairing import Expected
 from ptt.pairing.chains import chained_delays
+from ptt.pressure.subject import relate_pressure
 from ptt.reading import read_signals
 from ptt.results import Results, naming, placed
 from ptt.study import Subject
@@ -100,4 +101,4 @@ def time_continuous(results: Results) -> Results:
 
 def analyse(subject: Subject) -> Results:
     """All the steps."""
-    return time_continuous(time_intervals(detect_beats(read_signals(subject))))
+    return relate_pressure(time_continuous(time_intervals(detect_beats(read_signals(subject)))))

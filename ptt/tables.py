@@ -8,6 +8,14 @@ import pandas as pd
 from ptt import split as parts
 from ptt.audit import level_is_trusted
 from ptt.camera import camera_summary as camera_summary
+from ptt.pressure.tables import accuracy as accuracy
+from ptt.pressure.tables import best_methods as best_methods
+from ptt.pressure.tables import correlations as correlations
+from ptt.pressure.tables import estimates as estimates
+from ptt.pressure.tables import gates as gates
+from ptt.pressure.tables import joined as joined
+from ptt.pressure.tables import lags as lags
+from ptt.pressure.tables import phase_summary as phase_summary
 from ptt.results import Results
 from ptt.sync.audit import timing_audit as timing_audit
 from ptt.sync.tables import clocks as clocks
@@ -15,6 +23,7 @@ from ptt.sync.tables import markers as markers
 from ptt.sync.tables import readings as readings
 from sensors.beats import tally
 from sensors.pressure import MEASURES
+from sensors.radar import RadarBeats
 from sensors.series import median
 
 BEAT_COLUMNS = ["channel", "beat", "fiducial", "time_s", "quality", "rejected", "ectopic"]
@@ -122,6 +131,23 @@ def beat_summary(results: Results) -> pd.DataFrame:
         for name, found in results.beats.items()
     ]
     return pd.DataFrame(rows, columns=["channel", "beats", "accepted", "rate_bpm", "quality", "rejected"])
+
+
+def radar_summary(results: Results) -> pd.DataFrame:
+    """What each radar's I and Q turned out to be, and what they showed."""
+    rows = [
+        (
+            name,
+            found.demodulated.coupling.upper(),
+            *np.round(found.demodulated.imbalance, 2),
+            found.timed_on,
+            *np.round([found.rate_bpm, found.breaths_per_min, found.systole_ms], 1),
+        )
+        for name, found in results.beats.items()
+        if isinstance(found, RadarBeats)
+    ]
+    columns = ["channel", "coupling", "gain", "skew_deg", "timed_on", "rate_bpm", "breaths_per_min", "systole_ms"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def pressure_summary(results: Results) -> pd.DataFrame:

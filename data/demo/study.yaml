@@ -23,6 +23,11 @@ recordings:
     path: simulated/sub-{subject}/face.mp4
     channels:
       face: {kind: camera}
+  radar:
+    path: simulated/sub-{subject}/radar.csv
+    time: t
+    channels:
+      chest: {kind: radar, source: [I, Q], carrier_ghz: 24.15}
 
 per_subject:  # only subject 3 was filmed
   1: {face: null}
@@ -39,3 +44,11 @@ intervals:
   ptt:       {from: icg, to: finger}
   ptt_hand:  {from: wrist, to: finger, continuous: true}
   pat_face:  {from: ecg, to: face}
+  noncontact: {from: chest, to: face}
+
+phases:
+  rest:     {start_s: 0}
+  handgrip: {start_s: 60}
+  recovery: {start_s: 130}
+  standing: {start_s: 190}
+  seated:   {start_s: 240}

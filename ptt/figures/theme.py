@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -14,6 +14,9 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from ptt.results import Results
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
 
 WIDTH_IN = 4.8  # with 9 pt type, still 6 pt when printed 85 mm wide
 REJECTED = "0.45"
@@ -77,14 +80,20 @@ class StudyFigure(Figure):
 
 @contextmanager
 def panels(
-    results: Results, rows: int, row_in: float, columns: int = 1, **grid: Any
+    results: "Results | Cohort", rows: int, row_in: float, columns: int = 1, **grid: Any
 ) -> Iterator[tuple[StudyFigure, NDArray[Any]]]:
-    """A themed figure headed by its subject, with a grid of axes. With no rows it says that there is nothing."""
+    """A themed figure headed by its subject or cohort, with a grid of axes. With no rows it says that there is nothing."""
     with mpl.rc_context(_STYLE):
         figure = StudyFigure(figsize=(WIDTH_IN, 1.0 + rows * row_in), layout="constrained")
-        figure.suptitle(results.subject.title, x=0.99, ha="right", fontsize=8, color=REJECTED)
+        figure.suptitle(
+            results.subject.title if isinstance(results, Results) else results.title,
+            x=0.99,
+            ha="right",
+            fontsize=8,
+            color=REJECTED,
+        )
         if not rows:
-            figure.text(0.5, 0.4, "Nothing to show for this subject", ha="center", color=REJECTED)
+            figure.text(0.5, 0.4, "Nothing to show", ha="center", color=REJECTED)
         yield (
             figure,
             figure.subplots(rows, columns, squeeze=False, **grid) if rows else np.empty((0, columns)),
@@ -92,9 +101,10 @@ def panels(
         figure.align_ylabels()
 
 
-def colour(results: Results, channel: str) -> str:
+def colour(results: "Results | Cohort", channel: str) -> str:
     """One colour a channel, the same for every subject of a study."""
-    return str(_PALETTE[list(results.subject.study.settings.channels).index(channel) % len(_PALETTE)])
+    study = results.subject.study if isinstance(results, Results) else results.study
+    return str(_PALETTE[list(study.settings.channels).index(channel) % len(_PALETTE)])
 
 
 def marker(fiducial: str) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def overview(results: Results) -> StudyFigure:
     origin_s, label = time_axis(results)
     with panels(results, len(results.signals), 0.85, sharex=True) as (figure, grid):
         for axes, (name, signal) in zip(grid[:, 0], results.signals.items(), strict=True):
-            _envelope(axes, signal, origin_s, colour(results, name))
+            draw_extremes(axes, signal, origin_s, colour(results, name))
             axes.set_ylabel(level_label(results, name))
             if name in results.beats:
                 beats, top = results.beats[name], axes.get_xaxis_transform()
@@ -55,7 +55,7 @@ def overview(results: Results) -> StudyFigure:
     return figure
 
 
-def _envelope(axes: Axes, signal: Signal, origin_s: float, tint: str) -> None:
+def draw_extremes(axes: Axes, signal: Signal, origin_s: float, tint: str) -> None:
     """The lowest and highest sample of each sliver of time, which is all that a page can show."""
     width = max(1, len(signal) // OVERVIEW_COLUMNS)
     slivers = signal.values[: len(signal) // width * width].reshape(-1, width)

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from html import escape
 from textwrap import fill
+from typing import TYPE_CHECKING
 
 from ptt.results import Results
 from sensors.findings import Finding
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,6 @@ class _Findings:
         return f"<ul>{''.join(items)}</ul>" if items else "<p>No findings.</p>"
 
 
-def show_findings(results: Results) -> object:
+def show_findings(results: "Results | Cohort") -> object:
     """The findings so far in full, where a data frame would cut each message short."""
     return _Findings(results.findings)

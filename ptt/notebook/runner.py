@@ -16,12 +16,21 @@ def _having(*kinds: str) -> Callable[[Subject], bool]:
     return lambda subject: any(channel.kind in kinds for channel in subject.settings.channels.values())
 
 
+def _relates_pressure(subject: Subject) -> bool:
+    settings = subject.settings
+    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
+    wanted = kinds & {"pressure", "sbp", "dbp", "map"} or settings.phases or settings.pressure.calibration
+    return bool(settings.intervals and wanted)
+
+
 # Notebook: whether a subject calls for it. They run in this order.
 NOTEBOOKS: dict[str, Callable[[Subject], bool]] = {
     "contact": _having("ecg", "ppg", "pressure", "icg", "scg", "bcg", "pcg"),
     "camera": _having("camera"),
+    "radar": _having("radar"),
     "transit_times": lambda subject: bool(subject.settings.intervals),
     "continuous_ptt": lambda subject: any(i.continuous for i in subject.settings.intervals.values()),
+    "blood_pressure": _relates_pressure,
 }
 
 

@@ -9,8 +9,35 @@ import pandas as pd
 
 from ptt.report.document import Document
 
-_UNITS = {"_m_s": "m/s", "_ms": "ms", "_s": "s", "_hz": "Hz", "_bpm": "bpm", "_ppm": "ppm", "_mmhg": "mmHg"}
-_ABBREVIATIONS = {"pwv", "sbp", "dbp", "map", "pp", "pep", "ptt", "pat", "cptt", "sd"}
+_UNITS = {
+    "_m_s": "m/s",
+    "_ms": "ms",
+    "_s": "s",
+    "_hz": "Hz",
+    "_deg": "degrees",
+    "_bpm": "bpm",
+    "_ppm": "ppm",
+    "_mmhg": "mmHg",
+}
+_ABBREVIATIONS = {
+    "ci",
+    "me",
+    "sde",
+    "mad",
+    "rmse",
+    "se",
+    "vif",
+    "pwv",
+    "sbp",
+    "dbp",
+    "map",
+    "pp",
+    "pep",
+    "ptt",
+    "pat",
+    "cptt",
+    "sd",
+}
 
 
 def heading(column: str) -> str:
@@ -19,15 +46,19 @@ def heading(column: str) -> str:
     words = " ".join(
         word.upper() if word in _ABBREVIATIONS else word for word in column.removesuffix(suffix).split("_")
     )
-    return (words if words.split()[0] == "r" else words[0].upper() + words[1:]) + (
+    return (words if words.split()[0] in ("r", "p", "n", "z", "rho") else words[0].upper() + words[1:]) + (
         f" ({_UNITS[suffix]})" if suffix else ""
     )
 
 
 def _cells(column: "pd.Series[float]") -> list[str]:
     """A column as text, with the same number of decimals all the way down."""
+    if column.dtype.kind == "b":
+        return ["yes" if value else "no" for value in column]
     if column.dtype.kind != "f":
         return [str(value) for value in column]
+    if column.name == "p":
+        return ["\N{EN DASH}" if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in column]
     known = column.dropna()
     decimals = next((d for d in range(3) if known.round(d).equals(known)), 3)
     return ["\N{EN DASH}" if pd.isna(value) else f"{value:.{decimals}f}" for value in column]

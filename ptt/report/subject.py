@@ -8,9 +8,11 @@ from ptt import figures, tables
 from ptt.figures.theme import marker
 from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
 from ptt.report.audit import audit_blocks
+from ptt.report.blood_pressure import pressure_blocks, pressure_methods
 from ptt.report.camera import camera_blocks, camera_methods
 from ptt.report.continuous import continuous_blocks, continuous_methods, split_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
+from ptt.report.radar import noncontact_blocks, radar_blocks
 from ptt.results import Results
 from sensors.findings import counted
 
@@ -36,6 +38,9 @@ def subject_report(results: Results) -> Document:
         sections.append(Section("Pairing and fiducials", _pairing(results)))
     sections.append(Section("PAT = PEP + PTT", split_blocks(results)))
     sections.append(Section("Continuous PTT", continuous_blocks(results)))
+    sections.append(Section("Radar", radar_blocks(results)))
+    sections.append(Section("Noncontact study", noncontact_blocks(results)))
+    sections.append(Section("Blood pressure", pressure_blocks(results)))
     sections.append(Section("Methods", _methods(results)))
     return Document(
         results.subject.title,
@@ -154,8 +159,13 @@ def _methods(results: Results) -> tuple[Block, ...]:
     return (
         *blocks,
         *continuous_methods(results),
+        *(pressure_methods(results.subject.settings.pressure) if results.pressure.associations else ()),
         *camera_methods(results),
         "Reference: Mukkamala R, et al. Toward ubiquitous blood pressure monitoring via pulse transit time: theory "
         "and practice. IEEE Transactions on Biomedical Engineering, 2015.",
-        f"Made with ptt-study {version('ptt-study')}, which is research software and not a medical device.",
+        colophon(),
     )
+
+
+def colophon() -> str:
+    return f"Made with ptt-study {version('ptt-study')}, which is research software and not a medical device."

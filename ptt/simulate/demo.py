@@ -16,6 +16,7 @@ from ptt.simulate.chest import record_chest
 from ptt.simulate.face import Scene, record_face
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave
+from ptt.simulate.radar import Movement, Radar, record_radar
 from sensors.errors import InputError
 from sensors.signal import Signal
 
@@ -25,13 +26,14 @@ DURATION_S = 300.0
 PROTOCOL = (Phase(60, 130, pressure_mmhg=18, rate_bpm=10), Phase(190, 240, pressure_mmhg=-9, rate_bpm=6))
 WEARABLE_HZ = 250.0
 MONITOR_HZ = 125.0
+RADAR_HZ = 500.0
 FILMED = 3  # only this subject, and only briefly, since video is large
 FILM_S, FILM_HZ = 30.0, 30.0
 # What each subject is there to show; a larger cohort repeats them.
 CASES = (
     "clean",
-    "ECG leads swapped, with mains hum",
-    "ectopic beats, a gap and spikes",
+    "ECG leads swapped, with mains hum; an AC-coupled radar",
+    "ectopic beats, a gap and spikes; a fidget before the radar",
     "movement, and a step in the finger's level",
     "the device delays the finger by 900 ms",
     "atrial fibrillation",
@@ -85,7 +87,19 @@ def _recordings(number: int, seed: int) -> dict[str, dict[str, Signal]]:
         wrist = wrist.with_values(0.02 * np.random.default_rng(next(seeds)).standard_normal(len(wrist)))
     elif case == 8:
         finger = finger.with_values(20 - finger.values)
-    return {"wearable": {"II": ecg, "wrist_ir": wrist, "finger_ir": finger, "dZdt": icg}, "monitor": {"ABP": artery}}
+    return {
+        "wearable": {"II": ecg, "wrist_ir": wrist, "finger_ir": finger, "dZdt": icg},
+        "monitor": {"ABP": artery},
+        "radar": _radar(heart, number, seed),
+    }
+
+
+def _radar(heart: Heartbeats, number: int, seed: int) -> dict[str, Signal]:
+    rng, case = np.random.default_rng([seed, number, 5]), _case(number)
+    radar = Radar(rate_hz=RADAR_HZ, distance_m=rng.uniform(0.6, 0.8), coupling_hz=5.0 * (case == 2))
+    movements = {3: [Movement(171.0, 174.0)], 4: [Movement(95.0, 110.0)]}.get(case, [])
+    i, q = record_radar(heart, radar=radar, movements=movements, seed=int(rng.integers(2**32)))
+    return {"I": i, "Q": q}
 
 
 def _recipe(subjects: int, seed: int) -> str:
@@ -120,9 +134,10 @@ def write_demo(study_folder: Path, subjects: int, seed: int) -> None:
 
 
 def _write_cohort(folder: Path, subjects: int, seed: int) -> None:
-    rows = ["subject,note"]
+    rows = ["subject,age,sex,note"]
     for number in range(1, subjects + 1):
-        rows.append(f'{number:02},"simulated: {CASES[_case(number) - 1]}"')
+        traits = np.random.default_rng([seed, number, 9])  # they have no effect on the recordings
+        rows.append(f'{number:02},{traits.integers(21, 70)},{"FM"[number % 2]},"simulated: {CASES[_case(number) - 1]}"')
         (folder / f"sub-{number:02}").mkdir()
         for name, signals in _recordings(number, seed).items():
             columns = {"t": next(iter(signals.values())).times_s} | {key: s.values for key, s in signals.items()}

@@ -1,12 +1,13 @@
 """The study file's settings."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from ptt.continuous.delays import REACH_S, WINDOW_S, Method
 from ptt.pairing import LONGEST_SEARCH_S, SEARCH_S
 from ptt.study.channels import Channel
+from ptt.study.pressure import PhaseSettings, PressureSettings
 from ptt.study.recording import RecordingSettings
 from ptt.study.settings import Settings
 from ptt.wording import suggestion
@@ -68,6 +69,10 @@ class StudySettings(Settings):
     """One entry a file."""
     intervals: dict[str, IntervalSettings] = Field(default_factory=dict)
     """The intervals to measure, by name."""
+    phases: Literal["markers"] | dict[str, PhaseSettings] = Field(default_factory=dict[str, PhaseSettings])
+    """The protocol, baseline first. With `markers`, each marker starts a phase that is named by its label."""
+    pressure: PressureSettings = PressureSettings.model_validate({})
+    """How intervals are related to blood pressure."""
     per_subject: dict[str, dict[str, dict[str, Any] | None]] = Field(default_factory=dict)
     """For a subject's id and a channel's or recording's name, settings that differ, or `null` to leave it out."""
     simulate: Simulation | None = None

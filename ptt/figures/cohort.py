@@ -1,0 +1,190 @@
+"""Figures of a cohort's intervals against blood pressure."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+
+from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, note, panels
+from ptt.pressure.association import Key
+from ptt.wording import listing
+from sensors.errors import InputError
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
+
+MOST_POINTS = 5000
+MOST_CURVES = 60
+
+
+def _key(cohort: Cohort, interval: str | None, pressure: str | None) -> Key | None:
+    """By default the study's first interval, and the first pressure that the reference gives."""
+    features = {feature.interval: feature for feature in cohort.pressure.quoted}
+    for name, wanted, known in (
+        ("interval", interval, list(features)),
+        ("pressure", pressure, cohort.pressure.pressures),
+    ):
+        if wanted is not None and wanted not in known:
+            raise InputError(f"{name} is '{wanted}', but this cohort has: {listing(known) or 'none'}.")
+    return (features[interval or next(iter(features))], pressure or cohort.pressure.pressures[0]) if features else None
+
+
+def _tint(cohort: Cohort, interval: str) -> str:
+    return colour(cohort, cohort.study.settings.intervals[interval].end)
+
+
+def _r(cohort: Cohort, key: Key, scope: str) -> pd.Series[float]:
+    table = cohort.tables["correlations"]
+    return table["r"][
+        (table[["interval", "fiducial", "pressure", "scope"]] == [*key[0][:2], key[1], scope]).all(axis=1)
+    ]
+
+
+def by_subject(cohort: Cohort, interval: str | None = None, pressure: str | None = None) -> StudyFigure:
+    """Pressure against an interval, with a colour and a line for each subject."""
+    key = _key(cohort, interval, pressure)
+    with panels(cohort, 1 if key else 0, 2.6) as (figure, grid):
+        if key:
+            axes, found = (
+                grid[0, 0],
+                [a.associations[key] for a in cohort.pressure.subjects.values() if key in a.associations],
+            )
+            shown = found[:: 1 + len(found) // MOST_CURVES]
+            for own, tint in zip(shown, sns.color_palette("colorblind", len(shown)), strict=True):
+                axes.plot(
+                    *own.sample[:, :: 1 + len(shown) * own.sample.shape[1] // MOST_POINTS],
+                    ".",
+                    color=tint,
+                    ms=3,
+                    mew=0,
+                    alpha=0.6,
+                )
+                ends = np.array([own.sample[0].min(), own.sample[0].max()])
+                axes.plot(ends, own.means[1] + own.slope * (ends - own.means[0]), color=INK, lw=0.7)
+            scopes = ", ".join(
+                f"{scope} {_r(cohort, key, scope).mean():.2f}" for scope in ("within", "between", "pooled")
+            )
+            axes.set(
+                xlabel=f"{key[0].interval} (ms)",
+                ylabel=f"{key[1].upper()} (mmHg)",
+                title=f"r: {scopes}".replace("nan", "unknown"),
+            )
+            if len(shown) < len(found):
+                axes.set_xlabel(f"{key[0].interval} (ms), in {len(shown)} of {len(found):,} subjects")
+    return figure
+
+
+def correlation_boxes(cohort: Cohort) -> StudyFigure:
+    """The subjects' correlations, for each interval and pressure."""
+    quoted, pressures = cohort.pressure.quoted, cohort.pressure.pressures if cohort.pressure.quoted else ()
+    columns = min(2, len(pressures)) or 1
+    with panels(cohort, -(-len(pressures) // columns), 0.5 + 0.25 * len(quoted), columns, sharex=True, sharey=True) as (
+        figure,
+        grid,
+    ):
+        for axes, pressure in zip(grid.ravel(), pressures, strict=False):
+            values = [_r(cohort, (feature, pressure), "subject").dropna().to_numpy() for feature in quoted]
+            boxes = axes.boxplot(
+                values,
+                orientation="horizontal",
+                widths=0.6,
+                patch_artist=True,
+                medianprops={"color": INK},
+                flierprops={"ms": 2.5},
+            )
+            for box, feature in zip(boxes["boxes"], quoted, strict=True):
+                box.set_facecolor(_tint(cohort, feature.interval))
+            axes.axvline(0, color=REJECTED, lw=0.6, zorder=0)
+            axes.set_yticks(range(1, len(quoted) + 1), [feature.interval for feature in quoted])
+            axes.set(title=pressure.upper(), xlim=(-1.05, 1.05), ylim=(len(quoted) + 0.6, 0.4))
+        for axes in grid[-1:].ravel():
+            axes.set_xlabel("A subject's r")
+        for axes in grid.ravel()[len(pressures) :]:
+            axes.set_visible(False)
+    return figure
+
+
+def correlation_spread(cohort: Cohort, interval: str | None = None, pressure: str | None = None) -> StudyFigure:
+    """The subjects' correlations: their histogram, against how far pressure ranged, and against lag."""
+    key = _key(cohort, interval, pressure)
+    with panels(cohort, 3 if key else 0, 1.4) as (figure, grid):
+        if key:
+            (histogram, ranges, lags), tint = grid[:, 0], _tint(cohort, key[0].interval)
+            analyses = [a for a in cohort.pressure.subjects.values() if key in a.associations]
+            spans, r = (
+                np.array([(a.associations[key].pressure_range, a.associations[key].pearson.r) for a in analyses])
+                .reshape(-1, 2)
+                .T
+            )
+            histogram.hist(r[np.isfinite(r)], np.linspace(-1, 1, 21), color=tint)
+            histogram.set(
+                xlabel="A subject's r", ylabel="Subjects", title=f"{key[0].interval} against {key[1].upper()}"
+            )
+            histogram.yaxis.get_major_locator().set_params(integer=True)
+            ranges.plot(spans, r, ".", color=tint, ms=7 if len(r) < 100 else 2)
+            ranges.set(xlabel=f"Range of {key[1].upper()} (mmHg)", ylabel="r", ylim=(-1.05, 1.05))
+            curves = [a.lags[key] for a in analyses if key in a.lags]
+            for curve in curves[:: 1 + len(curves) // MOST_CURVES]:
+                lags.plot(curve.lags_s, curve.r, color=tint, lw=0.7, alpha=0.7)
+            lags.set(xlabel="Lag of the interval (s)", ylabel="r", ylim=(-1.05, 1.05))
+            if not curves:
+                note(lags, "too few readings")
+            for axes in (ranges, lags):
+                axes.axhline(0, color=MASKED, zorder=0)
+    return figure
+
+
+def _scores(cohort: Cohort, key: Key) -> pd.DataFrame:
+    table = cohort.tables["accuracy"]
+    return table[(table[["interval", "fiducial", "pressure"]] == [*key[0][:2], key[1]]).all(axis=1)].set_index("model")
+
+
+def agreement(
+    cohort: Cohort, interval: str | None = None, pressure: str | None = None, model: str | None = None
+) -> StudyFigure:
+    """Estimate against reference, and the Bland-Altman plot with limits for repeated measures."""
+    key, model = _key(cohort, interval, pressure), model or cohort.study.settings.pressure.model
+    trials = cohort.pressure.trials.get((*key, model), {}) if key else {}
+    with panels(cohort, 1 if trials else 0, 2.0, 2) as (figure, grid):
+        if key and trials:
+            (left, right), scores, name = grid[0], _scores(cohort, key).loc[model], key[1].upper()
+            both = np.concatenate([np.stack([t.reference, t.estimate]) for t in trials.values()], axis=1)
+            reference, estimate = both[:, :: 1 + both.shape[1] // MOST_POINTS]
+            style = {
+                "color": _tint(cohort, key[0].interval),
+                "ms": 2.5 if len(reference) > 100 else 7,
+                "mew": 0,
+                "alpha": 0.5,
+            }
+            left.plot(reference, estimate, ".", **style)
+            left.axline((reference[0], reference[0]), slope=1, color=INK, lw=0.7)
+            left.set(xlabel=f"Reference {name} (mmHg)", ylabel="Estimate (mmHg)", title=f"{key[0].interval}, {model}")
+            right.plot((reference + estimate) / 2, estimate - reference, ".", **style)
+            right.axhline(scores["me_mmhg"], color=INK, lw=0.7, label="identity, or mean error")
+            for limit in ("limit_low_mmhg", "limit_high_mmhg"):
+                right.axhline(scores[limit], color=INK, lw=0.7, ls="--", label="95% limits")
+            right.set(xlabel="Mean of the two (mmHg)", ylabel="Error (mmHg)")
+        legend(figure, 2)
+    return figure
+
+
+def gains(cohort: Cohort, interval: str | None = None, pressure: str | None = None) -> StudyFigure:
+    """How much each model gains over only repeating the calibration, with its 95% interval over subjects."""
+    key = _key(cohort, interval, pressure)
+    scores = _scores(cohort, key) if key else pd.DataFrame()
+    with panels(cohort, min(1, len(scores)), 0.2 + 0.24 * len(scores)) as (figure, grid):
+        if key and len(scores):
+            axes, rows, tint = grid[0, 0], np.arange(len(scores)), _tint(cohort, key[0].interval)
+            axes.hlines(rows, scores["gain_ci_low_mmhg"], scores["gain_ci_high_mmhg"], color=tint)
+            axes.plot(scores["gain_mmhg"], rows, "o", color=tint)
+            axes.axvline(0, color=INK, lw=0.7)
+            axes.set_yticks(rows, [f"{model}{' (test mean)' * (model == 'published')}" for model in scores.index])
+            axes.set(
+                xlabel="Baseline's MAD less the model's (mmHg)",
+                ylim=(len(rows) - 0.4, -0.6),
+                title=f"{key[1].upper()} from {key[0].interval}",
+            )
+    return figure

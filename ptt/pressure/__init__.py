@@ -1,0 +1,1 @@
+"""From intervals to blood pressure: joining, association, calibration and grading."""

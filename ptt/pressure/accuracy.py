@@ -1,0 +1,87 @@
+"""Every model's errors and grades, each beside the baseline that only repeats the calibration."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ptt.pressure.errors import Errors, summarise, trend_agreement
+from ptt.pressure.joined import Feature
+from ptt.pressure.scopes import mean_interval
+from ptt.pressure.significance import Z_95
+from ptt.pressure.standards import CRITERION_1, MEETS, STANDARDS
+from ptt.pressure.trials import Trial
+
+Trials = Mapping[tuple[Feature, str, str], Mapping[str, Trial]]  # feature, pressure and model; then subject
+
+_KEYS = ["interval", "fiducial", "pressure", "model"]
+_ACCURACY = ["me_mmhg", "sde_mmhg", "mad_mmhg", "baseline_mad_mmhg", "beats_baseline", "rmse_mmhg"]
+_ACCURACY += ["gain_mmhg", "gain_ci_low_mmhg", "gain_ci_high_mmhg", "limit_low_mmhg", "limit_high_mmhg"]
+_ACCURACY += ["trend_agreement", "outside_share", "subjects", "n", "uses_test_mean"]
+_GRADES = ["standard", "grade", "baseline_grade", "too_few_subjects", "too_little_change"]
+NEGLIGIBLE_MMHG = 1e-6
+
+
+def _errors(trials: Mapping[str, Trial]) -> tuple[Errors, Errors]:
+    own = list(trials.values())
+    return summarise([t.estimate - t.reference for t in own]), summarise([t.baseline - t.reference for t in own])
+
+
+def accuracy(trials: Trials) -> pd.DataFrame:
+    """A subject's gain is the baseline's mean absolute error less the model's. Subjects, not beats, are the units."""
+    rows = []
+    for (feature, pressure, model), by_subject in trials.items():
+        own, (errors, baseline) = list(by_subject.values()), _errors(by_subject)
+        gains = np.array([np.mean(np.abs(t.baseline - t.reference) - np.abs(t.estimate - t.reference)) for t in own])
+        gain, low, high, _ = mean_interval(gains)
+        limits = errors.me + Z_95 * errors.repeated_sd * np.array([-1, 1])
+        outside = np.concatenate([t.outside for t in own]).mean()
+        scores = (
+            errors.me,
+            errors.sde,
+            errors.mad,
+            baseline.mad,
+            low > NEGLIGIBLE_MMHG,
+            errors.rmse,
+            gain,
+            low,
+            high,
+            *limits,
+        )
+        rows.append(
+            (
+                *feature[:2],
+                pressure,
+                model,
+                *scores,
+                trend_agreement(own),
+                outside,
+                errors.subjects,
+                errors.n,
+                model == "published",
+            )
+        )
+    return pd.DataFrame(rows, columns=_KEYS + _ACCURACY)
+
+
+def grades(trials: Trials) -> pd.DataFrame:
+    """Systolic and diastolic only, as in the standards. Pressure changed too little if the baseline itself passes."""
+    rows = []
+    for (feature, pressure, model), by_subject in trials.items():
+        if pressure in ("sbp", "dbp"):
+            errors, baseline = _errors(by_subject)
+            still = STANDARDS[CRITERION_1].grade(baseline) == MEETS
+            rows += [
+                (
+                    *feature[:2],
+                    pressure,
+                    model,
+                    name,
+                    standard.grade(errors),
+                    standard.grade(baseline),
+                    not standard.enough(errors),
+                    still,
+                )
+                for name, standard in STANDARDS.items()
+            ]
+    return pd.DataFrame(rows, columns=_KEYS + _GRADES)

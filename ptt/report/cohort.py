@@ -1,0 +1,193 @@
+"""What a cohort's report says."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ptt import figures
+from ptt.pressure.standards import CRITERION_1
+from ptt.report.blood_pressure import pressure_methods
+from ptt.report.document import Block, Document, Picture, Section, Table
+from ptt.report.subject import SIMULATED, colophon
+from sensors.findings import counted
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
+
+MOST_ROWS = 40
+
+
+def cohort_report(cohort: Cohort) -> Document:
+    sections = [
+        Section("Results", _results(cohort)),
+        Section("Findings", _findings(cohort)),
+        Section("Intervals", _intervals(cohort)),
+    ]
+    if cohort.pressure.subjects:
+        sections += [
+            Section("Intervals against pressure", _association(cohort)),
+            Section("Estimating pressure", _estimation(cohort)),
+        ]
+    sections.append(Section("Methods", _methods(cohort)))
+    return Document(cohort.title, SIMULATED if cohort.study.simulated else "", tuple(s for s in sections if s.blocks))
+
+
+def _quoted(cohort: Cohort, name: str, pressures: tuple[str, ...] = ("sbp", "dbp")) -> pd.DataFrame:
+    """A table's rows for each interval's own fiducial and the main pressures."""
+    table = cohort.tables[name]
+    pressures = tuple(p for p in pressures if p in cohort.pressure.pressures) or cohort.pressure.pressures[:1]
+    quoted = table.set_index(["interval", "fiducial"]).index.isin([feature[:2] for feature in cohort.pressure.quoted])
+    return table[quoted & table["pressure"].isin(pressures)].drop(columns="fiducial")
+
+
+def _table(name: str, caption: str, rows: pd.DataFrame) -> list[Block]:
+    more = f" The first {MOST_ROWS} of {len(rows):,} rows; {name}.csv has all." if len(rows) > MOST_ROWS else ""
+    return [Table(name, caption + more, rows[:MOST_ROWS])] if len(rows) else []
+
+
+def _results(cohort: Cohort) -> tuple[Block, ...]:
+    excluded, paired = len(cohort.tables["exclusions"]), len(cohort.pressure.subjects)
+    blocks: list[Block] = [
+        f"Of {counted(len(cohort.outcomes), 'subject')}, {excluded:,} had to be excluded, and {paired:,} had intervals "
+        "joined to a reference pressure."
+    ]
+    scores, model = _quoted(cohort, "accuracy", ("sbp",)), cohort.study.settings.pressure.model
+    for row in _quoted(cohort, "correlations", ("sbp",)).query("scope == 'within' and r.notna()").to_dict("records"):
+        sentence = (
+            f"Within subjects, {row['interval']} correlated with {row['pressure'].upper()} at r = {row['r']:.2f} "
+            f"(95% interval {row['ci_low']:.2f} to {row['ci_high']:.2f})."
+        )
+        for score in scores[(scores["interval"] == row["interval"]) & (scores["model"] == model)].to_dict("records"):
+            sentence += (
+                f" Its {model} model erred by {score['mad_mmhg']:.1f} mmHg on average, against {score['baseline_mad_mmhg']:.1f} "
+                f"for repeating the calibration, and {'beat' if score['beats_baseline'] else 'was not shown to beat'} that baseline."
+            )
+        blocks.append(sentence)
+    return (*blocks, *_table("exclusions", "Excluded subjects.", cohort.tables["exclusions"]))
+
+
+def _findings(cohort: Cohort) -> tuple[Block, ...]:
+    own = cohort.tables["findings"].query("subject != ''")
+    counts = own.groupby(["code", "where"])["subject"].nunique().reset_index(name="subjects")
+    caption = "How many subjects have each finding. Their own reports explain them."
+    blocks = (
+        *cohort.findings,
+        *_table("finding_counts", caption, counts.sort_values("subjects", ascending=False, kind="stable")),
+    )
+    return blocks or ("Nothing was found that affects the results.",)
+
+
+def _intervals(cohort: Cohort) -> tuple[Block, ...]:
+    parts = [
+        outcome.tables["quoted"]
+        for outcome in cohort.outcomes
+        if not outcome.exclusion and len(outcome.tables["quoted"])
+    ]
+    if not parts:
+        return ()
+    measured = pd.concat(parts).query("beats > 0").assign(trusted=lambda table: table["trust"].str.startswith("level"))
+    rows = measured.groupby(["interval", "fiducial"], sort=False).agg(
+        subjects=("beats", "size"),
+        level_trusted=("trusted", "sum"),
+        median_ms=("median_ms", "median"),
+        lowest_ms=("median_ms", "min"),
+        highest_ms=("median_ms", "max"),
+    )
+    return tuple(
+        _table(
+            "intervals", "The subjects' median intervals, with any device's delay left in.", rows.round(1).reset_index()
+        )
+    )
+
+
+def _association(cohort: Cohort) -> tuple[Block, ...]:
+    two = dict.fromkeys(["r", "ci_low", "ci_high", "rho", "r_first", "r_second", "z_difference", "vif"], 2)
+    scopes = _quoted(cohort, "correlations").query("scope != 'subject'")
+    comparisons = cohort.tables["comparisons"]
+    return (
+        *_table(
+            "correlations",
+            "Pearson's r with its 95% interval, and Spearman's rho. Only the within-subject rows say whether an interval "
+            "follows one person's pressure.",
+            scopes[["interval", "pressure", "scope", "r", "ci_low", "ci_high", "p", "rho", "n"]].round(two),
+        ),
+        Picture("by_subject", "Each colour is a subject, with that subject's own line.", figures.by_subject(cohort)),
+        Picture(
+            "correlation_boxes",
+            "The subjects' correlations: median, quartiles and range.",
+            figures.correlation_boxes(cohort),
+        ),
+        Picture(
+            "correlation_spread",
+            "The subjects' correlations: how they are spread, against how far pressure ranged, and with the interval shifted in time.",
+            figures.correlation_spread(cohort),
+        ),
+        *_table(
+            "comparisons",
+            "Intervals compared in the same subjects: their mean correlations, and the paired difference in Fisher's z.",
+            comparisons[comparisons["pressure"] == cohort.pressure.pressures[0]].round(two),
+        ),
+        *_table(
+            "confounders",
+            "Each subject's slope (mmHg/ms) and correlation, regressed on who the subject is.",
+            _quoted(cohort, "confounders", ("sbp",))
+            .loc[lambda rows: rows["interval"] == cohort.pressure.quoted[0].interval]
+            .round(two),
+        ),
+    )
+
+
+def _estimation(cohort: Cohort) -> tuple[Block, ...]:
+    model, scores = cohort.study.settings.pressure.model, _quoted(cohort, "accuracy")
+    if scores.empty:
+        return ("No subject has enough readings for a model to be both calibrated and scored.",)
+    grades = _quoted(cohort, "grades")
+    grades = grades[(grades["model"] == model) & (grades["interval"] == cohort.pressure.quoted[0].interval)]
+    cautions = {"too_few_subjects": "too few subjects", "too_little_change": "too little pressure change"}
+    caution = ["; ".join(words for key, words in cautions.items() if row[key]) for row in grades.to_dict("records")]
+    columns = [
+        "interval",
+        "pressure",
+        "me_mmhg",
+        "sde_mmhg",
+        "mad_mmhg",
+        "baseline_mad_mmhg",
+        "beats_baseline",
+        "trend_agreement",
+    ]
+    return (
+        *_table(
+            "accuracy",
+            f"Errors of the {model} model on rows that did not calibrate it. The baseline only repeats the calibration's mean "
+            "pressure. Trend agreement is the share of changes over 5 mmHg that are followed in sign.",
+            scores.loc[scores["model"] == model, columns].round({"trend_agreement": 2}),
+        ),
+        Picture(
+            "gains",
+            "Each model's gain over the baseline, with its 95% interval over subjects. The published model (Lee 2019) is "
+            "given the mean of the very pressures that score it, and so is its baseline.",
+            figures.gains(cohort),
+        ),
+        Picture("agreement", "Estimate against reference, and the Bland-Altman plot.", figures.agreement(cohort)),
+        *_table(
+            "grades",
+            f"The {model} model against the standards' numerical limits, which is not a validation. Pressure changed too "
+            f"little when the baseline itself meets {CRITERION_1}.",
+            grades[["interval", "pressure", "standard", "grade", "baseline_grade"]].assign(caution=caution),
+        ),
+    )
+
+
+def _methods(cohort: Cohort) -> tuple[Block, ...]:
+    blocks: list[Block] = ["Each subject's report describes how its beats were timed and paired."]
+    if cohort.pressure.subjects:
+        blocks += pressure_methods(cohort.study.settings.pressure)
+        blocks.append(
+            "The within-subject correlation centres each subject on that subject's own means. The between-subject one is of "
+            "those means, and the pooled one of all rows, with a jackknife over subjects. A model beats the baseline when "
+            "the 95% interval, over subjects, of its gain in mean absolute error lies above zero. The standards' limits "
+            "were taken from review articles."
+        )
+    return (*blocks, colophon())
