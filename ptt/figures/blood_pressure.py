@@ -80,7 +80,7 @@ def against_pressure(results: Results, pressure: str | None = None) -> StudyFigu
 
 
 def estimates(results: Results, pressure: str | None = None) -> StudyFigure:
-    """The study's model against the reference and the baseline; or, with no reference, a saved calibration's estimates."""
+    """The study's model, or a saved calibration, against the reference and the baseline."""
     origin_s, label = time_axis(results)
     analysis, model = results.pressure, results.subject.settings.pressure.model
     pressure, features = _shown(results, pressure)

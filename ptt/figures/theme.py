@@ -82,7 +82,7 @@ class StudyFigure(Figure):
 def panels(
     results: "Results | Cohort", rows: int, row_in: float, columns: int = 1, **grid: Any
 ) -> Iterator[tuple[StudyFigure, NDArray[Any]]]:
-    """A themed figure headed by its subject or cohort, with a grid of axes. With no rows it says that there is nothing."""
+    """A themed figure headed by its subject or cohort, with a grid of axes. With no rows it says so."""
     with mpl.rc_context(_STYLE):
         figure = StudyFigure(figsize=(WIDTH_IN, 1.0 + rows * row_in), layout="constrained")
         figure.suptitle(

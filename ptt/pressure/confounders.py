@@ -1,4 +1,4 @@
-"""What else decides how well an interval follows pressure: who the subject is, and how far pressure moved (Lee 2019)."""
+"""How well an interval follows pressure, by who the subject is and how far pressure moved (Lee 2019)."""
 
 from collections.abc import Mapping, Sequence
 
@@ -38,7 +38,8 @@ def traits(
     for name in wanted or ():
         if name.casefold() not in table:
             raise InputError(
-                f"pressure.confounders names '{name}', but the participants table has: {listing(list(table.columns)) or 'nothing'}."
+                f"pressure.confounders names '{name}', but the participants table has: "
+                f"{listing(list(table.columns)) or 'nothing'}."
             )
     numbers, findings = {}, []
     for name in dict.fromkeys(name.casefold() for name in (*USUAL, *(wanted or ())) if name.casefold() in table):
@@ -49,8 +50,8 @@ def traits(
         unread = list(cells.index[numbers[name].isna() & ~cells.isin(_MISSING)])
         if unread:
             message = (
-                f"'{table[name][unread[0]]}' is neither a number, male or female, nor yes or no. The analyses that need "
-                f"this column leave out: {listing(unread)}."
+                f"'{table[name][unread[0]]}' is neither a number, male or female, nor yes or no. The analyses "
+                f"that need this column leave out: {listing(unread)}."
             )
             findings.append(Finding("implausible", message, f"participants, {name}"))
     return pd.DataFrame(numbers), findings

@@ -57,7 +57,7 @@ def summarise(errors: Sequence[Floats]) -> Errors:
 
 
 def trend_agreement(trials: Sequence[Trial]) -> float:
-    """The share of changes over 5 mmHg, from one half minute or reading to the next, that the estimate follows in sign."""
+    """The share of changes over 5 mmHg, between half minutes or readings, that the estimate follows in sign."""
     agreed = []
     for trial in trials:
         starts_s = trial.times_s[0] + TREND_S * np.unique((trial.times_s - trial.times_s[0]) // TREND_S)

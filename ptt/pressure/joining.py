@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -83,9 +84,7 @@ def _reference(results: Results) -> _Reference | None:
     for name, beats in results.beats.items():
         if wanted in (None, name) and np.isfinite(beats.measures.get("sbp_mmhg", np.nan)).any():
             pressures = {pressure: beats.measures[f"{pressure}_mmhg"] for pressure in PRESSURES}
-            return _Reference(
-                name, "beat", beats.times_s, pressures, lambda channel: _by_identity(results, channel, name)
-            )
+            return _Reference(name, "beat", beats.times_s, pressures, partial(_by_identity, results, name))
     for recording in results.subject.settings.recordings.values():
         names = {c.kind: name for name, c in recording.channels.items() if c.kind in PRESSURES}
         if wanted in recording.channels:  # it may be one of two channels of its kind
@@ -104,7 +103,7 @@ def _taking(beats: Indices) -> Carry:
     return lambda values: np.append(values, np.nan)[beats]
 
 
-def _by_identity(results: Results, channel: str, reference: str) -> Carry:
+def _by_identity(results: Results, reference: str, channel: str) -> Carry:
     count = len(results.beats[reference])
     if channel == reference:
         return _taking(np.arange(count))

@@ -57,7 +57,7 @@ def between(x: Floats, y: Floats) -> Estimate:
 
 
 def pooled(counts: Floats, means: Floats, sums: Floats) -> Estimate:
-    """Of all rows together, from each subject's count, means and xx, xy, yy. The jackknife leaves out whole subjects."""
+    """Of all rows together, from each subject's count, means and xx, xy, yy. The jackknife is over subjects."""
     x, y = (means - counts @ means / counts.sum()).T
     each = np.column_stack(
         [counts, counts * x, counts * y, sums + counts[:, None] * np.column_stack([x * x, x * y, y * y])]

@@ -25,7 +25,7 @@ STILL_MMHG = 2.0  # a reference that ranges less than this cannot calibrate or c
 
 
 def relate_pressure(results: Results) -> Results:
-    """Join the intervals to the reference pressure, and find what can be said of the two; and apply a saved calibration."""
+    """Join the intervals to the reference pressure, correlate and calibrate them, and apply a saved calibration."""
     subject, settings = results.subject, results.subject.settings.pressure
     if subject.settings.intervals and not results.intervals:
         raise InputError("Blood pressure needs intervals. Call time_intervals first.")
@@ -124,8 +124,9 @@ def _findings(analysis: PressureAnalysis) -> list[Finding]:
     for interval, outside in analysis.applied.groupby("interval", sort=False)["outside_range"]:
         if outside.mean() > MOSTLY:
             message = (
-                f"{outside.mean():.0%} of the beats lie outside the range of the saved calibration, so their pressures are "
-                "extrapolated. Check that sensors and settings are as they were, or calibrate again."
+                f"{outside.mean():.0%} of the beats lie outside the range of the saved calibration, so their "
+                "pressures are extrapolated. Check that sensors and settings are as they were, or calibrate "
+                "again."
             )
             findings.append(Finding("outside_calibration", message, str(interval)))
     if joined is None or not joined.quoted:

@@ -61,8 +61,9 @@ def _results(cohort: Cohort) -> tuple[Block, ...]:
         )
         for score in scores[(scores["interval"] == row["interval"]) & (scores["model"] == model)].to_dict("records"):
             sentence += (
-                f" Its {model} model erred by {score['mad_mmhg']:.1f} mmHg on average, against {score['baseline_mad_mmhg']:.1f} "
-                f"for repeating the calibration, and {'beat' if score['beats_baseline'] else 'was not shown to beat'} that baseline."
+                f" Its {model} model erred by {score['mad_mmhg']:.1f} mmHg on average, against "
+                f"{score['baseline_mad_mmhg']:.1f} for repeating the calibration, and "
+                f"{'beat' if score['beats_baseline'] else 'was not shown to beat'} that baseline."
             )
         blocks.append(sentence)
     return (*blocks, *_table("exclusions", "Excluded subjects.", cohort.tables["exclusions"]))
@@ -104,13 +105,13 @@ def _intervals(cohort: Cohort) -> tuple[Block, ...]:
 
 def _association(cohort: Cohort) -> tuple[Block, ...]:
     two = dict.fromkeys(["r", "ci_low", "ci_high", "rho", "r_first", "r_second", "z_difference", "vif"], 2)
-    scopes = _quoted(cohort, "correlations").query("scope != 'subject'")
-    comparisons = cohort.tables["comparisons"]
+    scopes = _quoted(cohort, "correlations").query("scope != 'subject' and r.notna()")
+    comparisons = cohort.tables["comparisons"].query("subjects > 1")
     return (
         *_table(
             "correlations",
-            "Pearson's r with its 95% interval, and Spearman's rho. Only the within-subject rows say whether an interval "
-            "follows one person's pressure.",
+            "Pearson's r with its 95% interval, and Spearman's rho. Only the within-subject rows say whether an "
+            "interval follows one person's pressure.",
             scopes[["interval", "pressure", "scope", "r", "ci_low", "ci_high", "p", "rho", "n"]].round(two),
         ),
         Picture("by_subject", "Each colour is a subject, with that subject's own line.", figures.by_subject(cohort)),
@@ -121,12 +122,14 @@ def _association(cohort: Cohort) -> tuple[Block, ...]:
         ),
         Picture(
             "correlation_spread",
-            "The subjects' correlations: how they are spread, against how far pressure ranged, and with the interval shifted in time.",
+            "The subjects' correlations: how they are spread, against how far pressure ranged, and with the "
+            "interval shifted in time.",
             figures.correlation_spread(cohort),
         ),
         *_table(
             "comparisons",
-            "Intervals compared in the same subjects: their mean correlations, and the paired difference in Fisher's z.",
+            "Intervals compared in the same subjects: their mean correlations, and the paired difference in "
+            "Fisher's z.",
             comparisons[comparisons["pressure"] == cohort.pressure.pressures[0]].round(two),
         ),
         *_table(
@@ -160,21 +163,23 @@ def _estimation(cohort: Cohort) -> tuple[Block, ...]:
     return (
         *_table(
             "accuracy",
-            f"Errors of the {model} model on rows that did not calibrate it. The baseline only repeats the calibration's mean "
-            "pressure. Trend agreement is the share of changes over 5 mmHg that are followed in sign.",
+            f"Errors of the {model} model on rows that did not calibrate it. The baseline only repeats the "
+            "calibration's mean pressure. Trend agreement is the share of changes over 5 mmHg that are followed "
+            "in sign.",
             scores.loc[scores["model"] == model, columns].round({"trend_agreement": 2}),
         ),
         Picture(
             "gains",
-            "Each model's gain over the baseline, with its 95% interval over subjects. The published model (Lee 2019) is "
-            "given the mean of the very pressures that score it, and so is its baseline.",
+            "Each model's gain over the baseline, with its 95% interval over subjects. The one_point model's "
+            "baseline repeats that one point. The published model (Lee 2019) is given the mean of the very "
+            "pressures that score it, and so is its baseline.",
             figures.gains(cohort),
         ),
         Picture("agreement", "Estimate against reference, and the Bland-Altman plot.", figures.agreement(cohort)),
         *_table(
             "grades",
-            f"The {model} model against the standards' numerical limits, which is not a validation. Pressure changed too "
-            f"little when the baseline itself meets {CRITERION_1}.",
+            f"The {model} model against the standards' numerical limits, which is not a validation. Pressure "
+            f"changed too little when the baseline itself meets {CRITERION_1}.",
             grades[["interval", "pressure", "standard", "grade", "baseline_grade"]].assign(caution=caution),
         ),
     )
@@ -185,9 +190,9 @@ def _methods(cohort: Cohort) -> tuple[Block, ...]:
     if cohort.pressure.subjects:
         blocks += pressure_methods(cohort.study.settings.pressure)
         blocks.append(
-            "The within-subject correlation centres each subject on that subject's own means. The between-subject one is of "
-            "those means, and the pooled one of all rows, with a jackknife over subjects. A model beats the baseline when "
-            "the 95% interval, over subjects, of its gain in mean absolute error lies above zero. The standards' limits "
-            "were taken from review articles."
+            "The within-subject correlation centres each subject on that subject's own means. The "
+            "between-subject one is of those means, and the pooled one of all rows, with a jackknife over "
+            "subjects. A model beats the baseline when the 95% interval, over subjects, of its gain in mean "
+            "absolute error lies above zero. The standards' limits were taken from review articles."
         )
     return (*blocks, colophon())

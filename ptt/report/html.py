@@ -58,7 +58,7 @@ def _cells(column: "pd.Series[float]") -> list[str]:
     if column.dtype.kind != "f":
         return [str(value) for value in column]
     if column.name == "p":
-        return ["\N{EN DASH}" if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in column]
+        return ["\N{EN DASH}" if pd.isna(p) else "<0.001" if p < 0.001 else f"{p:.3f}" for p in column]
     known = column.dropna()
     decimals = next((d for d in range(3) if known.round(d).equals(known)), 3)
     return ["\N{EN DASH}" if pd.isna(value) else f"{value:.{decimals}f}" for value in column]
