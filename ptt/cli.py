@@ -41,7 +41,7 @@ def run(
     """Analyse a study's subjects, and write their results."""
     from tqdm import tqdm
 
-    from ptt.cohort import run_subjects, save_cohort
+    from ptt.cohort import gather, run_subjects, save_cohort
     from ptt.study import load_study
     from sensors.findings import counted
 
@@ -51,7 +51,7 @@ def run(
         running = run_subjects(loaded, subjects, out, report=not no_report, jobs=jobs)
         outcomes = list(tqdm(running, total=len(subjects), unit="subject", leave=False, disable=None))
         if not subject:
-            save_cohort(loaded, outcomes, out)
+            save_cohort(gather(loaded, outcomes), out, report=not no_report)
     failed = [outcome for outcome in outcomes if outcome.failed]
     done = counted(len(outcomes) - len(failed), "simulated subject" if loaded.simulated else "subject")
     findings = counted(sum(len(outcome.findings) for outcome in outcomes), "finding")

@@ -1,15 +1,15 @@
 """Checking settings, with errors in the study file's own terms."""
 
 from collections.abc import Iterator, Mapping
+from inspect import isclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
 from ptt.study.channels import Channel
 from ptt.study.channels.events import EventSettings, MarkerChannel, ReadingChannel, TriggerChannel
-from ptt.study.recording import RecordingSettings, SyncSettings
-from ptt.study.schema import ContinuousSettings, IntervalSettings, Simulation, StudySettings
+from ptt.study.schema import StudySettings
 from ptt.study.settings import Settings
 from ptt.wording import suggestion
 from sensors.errors import InputError
@@ -19,12 +19,6 @@ KINDS: dict[str, type[Settings]] = {
     for model in (*get_args(get_args(Channel)[0]), TriggerChannel, MarkerChannel, ReadingChannel)
     for kind in get_args(model.model_fields["kind"].annotation)
 }
-_SECTIONS: dict[str, type[Settings]] = {
-    "recordings": RecordingSettings,
-    "intervals": IntervalSettings,
-    "simulate": Simulation,
-}
-_PARTS: dict[str, type[Settings]] = {"sync": SyncSettings, "continuous": ContinuousSettings}
 MOST_PROBLEMS = 5
 
 
@@ -79,10 +73,21 @@ def keys_of(model: type[Settings]) -> list[str]:
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
+def _model_at(location: list[str]) -> type[Settings]:
+    """The part of the study file that these keys lead to."""
+    model: type[Settings] = StudySettings
+    keys = iter(location)
+    for key in keys:
+        annotation = model.model_fields[key].annotation if key in model.model_fields else None
+        if get_origin(annotation) in (dict, list):
+            next(keys, None)  # a name of the user's own
+        model = next((a for a in (annotation, *get_args(annotation)) if isclass(a) and issubclass(a, Settings)), model)
+    return model
+
+
 def _explained(problem: Mapping[str, Any]) -> str:
     location = [str(part) for part in problem["loc"]]
-    model = _SECTIONS.get(location[0], StudySettings) if len(location) > 1 else StudySettings
-    model = _PARTS.get(location[2], model) if len(location) > 3 else model
+    model = _model_at(location[:-1])
     while len(location) > 4 and location[2] == "channels" and location[4] in KINDS:
         model = KINDS[location.pop(4)]
     # pydantic adds the member of a union that it tried, which is no key of the file.

@@ -128,6 +128,8 @@ BOMB = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
         ("time:", "tme:", "wearable.tme is not a setting. Did you mean 'time'"),
         ("source: II", "sorce: II", "channels.ecg.sorce is not a setting. Did you mean 'source'"),
         ("kind: ppg", "kind: pgg", "finger.kind is 'pgg'. Did you mean .* trigger, marker, sbp"),
+        ("to: finger", "to: finger, continuous: {windows: 1}", "continuous.windows .* Did you mean 'window_s'"),
+        ("", "pressure: {gate: {}}\n", "pressure.gate is not a setting. Did you mean 'gates'"),
         ("kind: ppg, ", "", "finger needs a kind"),
         ("kind: ppg", "kind: sbp, band_hz: 3", "finger.band_hz is not a setting"),
         ("kind: ppg", "kind: trigger", "names 'finger', which has no beats"),

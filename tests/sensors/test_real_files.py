@@ -140,11 +140,11 @@ def test_beatscope(recordings):
 @pytest.mark.parametrize("pattern", ["**/*.acq", "**/*.edf", "**/*.vital", "**/*.h5"])
 def test_a_real_file_that_has_lost_samples_is_refused_or_reported(recordings, tmp_path, capfd, pattern):
     for path in found(recordings, pattern):
-        whole = len(read_recording(path, {}, readings={"x": 0}).readings["x"])
+        whole = len(read_recording(path, {}, readings={"x": 0}, rate_hz=1000).readings["x"])
         for share in (0.001, 0.15, 0.6):
             (tmp_path / path.name).write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
             try:
-                recording = read_recording(tmp_path / path.name, {}, readings={"x": 0})
+                recording = read_recording(tmp_path / path.name, {}, readings={"x": 0}, rate_hz=1000)
                 said, count = [f.message for f in recording.findings], len(recording.readings["x"])
             except InputError as error:
                 said, count = [str(error)], 0
