@@ -39,6 +39,10 @@ class Association:
         return float(xy / xx) if xx > 0 else np.nan
 
 
+def is_constant(values: Floats) -> bool:
+    return bool(np.ptp(values) <= CONSTANT * np.abs(values).max())
+
+
 def _grouped(terms: Floats) -> Floats:
     return np.asarray(np.pad(terms, ((0, 0), (0, -terms.shape[1] % GROUPS))).reshape(3, -1, GROUPS).sum(axis=1))
 
@@ -46,7 +50,7 @@ def _grouped(terms: Floats) -> Floats:
 def associate(x: Floats, y: Floats) -> Association:
     """`x` and `y` are complete, in order of time, and not empty."""
     estimates, terms = [Estimate(), Estimate()], np.zeros((2, 3, GROUPS))
-    x, y = (v if np.ptp(v) > CONSTANT * np.abs(v).max() else np.full(len(v), v[0]) for v in (x, y))
+    x, y = (np.full(len(v), v[0]) if is_constant(v) else v for v in (x, y))
     if len(x) > 1:
         for k, pair in enumerate([(x - x[0], y - y[0]), (centred_ranks(x) / len(x), centred_ranks(y) / len(x))]):
             parts = products(*pair)
@@ -137,7 +141,7 @@ def search_lags(joined: Joined, key: Key, longest_s: float) -> LagSearch | None:
         np.isfinite(x + y) & (joined.times_s + lags_s[0] >= times_s[0]) & (joined.times_s + lags_s[-1] <= times_s[-1])
     )
     shifted = _filled(joined.times_s, x, joined.times_s[rows] + lags_s[:, None])
-    if rows.sum() < FEWEST or np.ptp(y[rows]) == 0 or np.ptp(shifted, axis=1).min() == 0:
+    if rows.sum() < FEWEST or is_constant(y[rows]) or any(map(is_constant, shifted)):
         return None
     a, b = shifted - shifted.mean(axis=1, keepdims=True), y[rows] - y[rows].mean()
     return LagSearch(lags_s, a @ b / np.sqrt((a * a).sum(axis=1) * (b @ b)), search_p(shifted, y[rows]))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ptt.pressure.association import COLUMNS, FEWEST, Association, Key, row
+from ptt.pressure.association import COLUMNS, FEWEST, Association, Key, is_constant, row
 from ptt.pressure.joined import Feature
 from ptt.pressure.significance import Estimate, correlation
 from sensors.findings import Finding
@@ -37,19 +37,19 @@ def _fisher(r: Floats) -> Floats:
     return np.asarray(np.arctanh(np.clip(r, -ALMOST_ONE, ALMOST_ONE)))
 
 
-def within(terms: Sequence[Floats]) -> Estimate:
+def within(terms: Sequence[Floats], rows: int) -> Estimate:
     """The repeated-measures correlation: each subject about that subject's own means."""
     varying = [t for t in terms if t[0].any()]
-    if not varying:
+    if not varying or rows - len(terms) < FEWEST - 1:
         return Estimate()
     if len(varying) >= SUBJECTS_AS_UNITS:
-        return correlation(np.column_stack([t.sum(axis=1) for t in varying]))
+        return correlation(np.column_stack([t.sum(axis=1) for t in varying]), alike=True)
     return correlation(np.concatenate(varying, axis=1))
 
 
 def between(x: Floats, y: Floats) -> Estimate:
     """Of the subjects' means, which are independent, so the textbook applies."""
-    if len(x) < FEWEST or np.ptp(x) == 0 or np.ptp(y) == 0:
+    if len(x) < FEWEST or is_constant(x) or is_constant(y):
         return Estimate()
     result = stats.pearsonr(x, y)
     low, high = result.confidence_interval()
@@ -91,7 +91,14 @@ def correlations(by_subject: BySubject, *, speed: bool = False) -> pd.DataFrame:
         counts, means = np.array([a.n for a in every], dtype=np.float64), np.array([a.means for a in every])
         sums, total = np.array([a.terms[0].sum(axis=1) for a in every]), int(counts.sum())
         rows += [
-            row(key, "within", "", within([a.terms[0] for a in every]), within([a.terms[1] for a in every]), total),
+            row(
+                key,
+                "within",
+                "",
+                within([a.terms[0] for a in every], total),
+                within([a.terms[1] for a in every], total),
+                total,
+            ),
             row(key, "between", "", between(*means.T), between(*map(centred_ranks, means.T)), len(every)),
             row(key, "pooled", "", pooled(counts, means, sums), _pooled_ranks([a.sample for a in every]), total),
         ]

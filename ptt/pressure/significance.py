@@ -19,7 +19,7 @@ from sensors.signal import Floats, Indices, Mask, frozen
 DRAWS = 1999  # the smallest p is 0.001
 SEED = 0
 SINGLE_COMPONENTS = 32  # the slowest stand alone; faster ones go in ever wider bands
-BANDS = 64
+BANDS = 128
 Z_95 = 1.96
 
 
@@ -35,8 +35,12 @@ class Estimate:
 def _band_starts(count: int) -> Indices:
     if count <= BANDS:
         return np.arange(count)
-    wide = np.geomspace(SINGLE_COMPONENTS, count, BANDS - SINGLE_COMPONENTS, endpoint=False).astype(np.int64)
-    return np.unique(np.concatenate([np.arange(SINGLE_COMPONENTS), wide]))
+    # Narrow where slow series have their power, and never so wide that a few bands hold all of a fast one's.
+    wide = [
+        spaced(SINGLE_COMPONENTS, count, (BANDS - SINGLE_COMPONENTS) // 2, endpoint=False)
+        for spaced in (np.geomspace, np.linspace)
+    ]
+    return np.unique(np.concatenate([np.arange(SINGLE_COMPONENTS), *wide]).astype(np.int64))
 
 
 def components(series: Floats) -> Floats:
@@ -64,8 +68,11 @@ def _draws(count: int) -> Floats:
     return _halves(max(count, BANDS))[:count]
 
 
-def correlation(terms: Floats) -> Estimate:
-    """Pearson's r, its 95% interval and two-sided p, from independent columns of xx, xy and yy."""
+def correlation(terms: Floats, *, alike: bool = False) -> Estimate:
+    """Pearson's r, its 95% interval and two-sided p, from independent columns of xx, xy and yy.
+
+    Columns are `alike` when they are subjects, whose sizes differ by chance alone.
+    """
     xx, xy, yy = terms.sum(axis=1)
     if not (xx > 0 and yy > 0):
         return Estimate()
@@ -83,7 +90,8 @@ def correlation(terms: Floats) -> Estimate:
     high = -np.partition(np.where(empty, -np.inf, -slopes), rank)[rank]
     # On Fisher's scale. The two spreads that turn a slope into r are uncertain too, the more so for a large r.
     z, *bounds = np.arcsinh(np.array([xy / xx, low, high]) * np.sqrt(xx / unexplained.sum()))
-    spread = Z_95 * np.sqrt(sum(np.sum((t / t.sum()) ** 2) for t in (terms[0], unexplained)) / 3)
+    shares = np.stack([terms[0] / xx, unexplained / unexplained.sum()])
+    spread = Z_95 * np.sqrt(np.sum((shares[0] - shares[1]) ** 2) / 4 if alike else np.sum(shares**2) / 3)
     ci_low, ci_high = (
         np.tanh(z + side * np.hypot(b - z, spread * np.tanh(b))) for side, b in zip((-1, 1), bounds, strict=True)
     )

@@ -134,7 +134,10 @@ def _findings(analysis: PressureAnalysis) -> list[Finding]:
     removed, where = sum(analysis.gates.values()), joined.reference
     if removed > MOSTLY * len(joined.times_s):
         counts = ", ".join(f"{gate} {count:,}" for gate, count in analysis.gates.items() if count)
-        message = f"The gates removed {removed:,} of {len(joined.times_s):,} rows ({counts}). If they are sound, widen pressure.gates."
+        message = (
+            f"The gates removed {removed:,} of {len(joined.times_s):,} rows ({counts}). If they are sound, widen "
+            "pressure.gates."
+        )
         findings.append(Finding("gated", message, where))
     ranges = [association.pressure_range for association in analysis.associations.values()]
     if joined.pairs < FEWEST:
