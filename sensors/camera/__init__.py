@@ -90,7 +90,7 @@ def camera_beats(
     )
     if method == "published":
         beats = _published(beats, chosen, found, used)
-    return replace(beats, findings=_findings(traces, beats))
+    return replace(beats, findings=(*_findings(traces, beats), *beats.findings))
 
 
 def _check(traces: Traces, method: str, fraction: float) -> None:
@@ -125,6 +125,11 @@ def _regions(traces: Traces) -> str:
 def _published(beats: CameraBeats, traces: Traces, found: Detected, used: np.ndarray) -> CameraBeats:
     wave, peaks_s = brightness_peaks(Signal(traces.colours[..., 1].mean(axis=1), traces.rate_hz, traces.start_s))
     quality, rejected = judged_peaks(peaks_s, found)
+    peaks, pulses = int(np.sum(rejected == "")), int(beats.accepted.sum())
+    message = (
+        f"Only {peaks:,} of {pulses:,} pulses left a peak of brightness. Changing light hides the others, and moves "
+        "these by as much as a transit time. Use steady light, or another method than published."
+    )
     return replace(
         beats,
         fiducials_s={"foot": peaks_s},
@@ -141,6 +146,7 @@ def _published(beats: CameraBeats, traces: Traces, found: Detected, used: np.nda
         colour="published",
         weights=used / used.sum(),
         error_ms=np.nan,
+        findings=(Finding("low_quality", message),) if 0 < peaks < (1 - POOR_SHARE) * pulses else (),
     )
 
 
@@ -185,8 +191,8 @@ def _findings(traces: Traces, beats: CameraBeats) -> tuple[Finding, ...]:
         findings.append(Finding("low_quality", message))
     if beats.error_ms > COARSE_MS:
         message = (
-            f"Noise moves each beat by about {beats.error_ms:.0f} ms. That is enough for a heart rate, but a transit "
-            f"time holds only as the median of many beats. {cure}"
+            f"Noise moves each beat by about {beats.error_ms:.0f} ms. That is enough for a heart rate, but single "
+            f"transit times say little, and even their median may be out by about half as much. {cure}"
         )
         findings.append(Finding("coarse_timing", message))
     return tuple(findings)

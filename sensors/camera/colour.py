@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 from scipy import ndimage
+from scipy import signal as dsp
 
 from sensors.camera.traces import Traces
 from sensors.filters import Band, design, zero_phase
@@ -11,6 +12,9 @@ from sensors.signal import Floats
 
 Projection = Literal["green", "chrom", "pos"]
 
+LAMPS_HZ = (100, 120, 200, 240)  # they flicker at twice the mains frequency, and at twice that
+LOWEST_NOTCH_HZ = 3.8  # above every heart rate
+LINE = 30.0  # times the power beside it
 TUNING_S = 3.2  # over which the two colour differences are balanced; at least two beats
 # Two differences of red, green and blue, each signed so that it rises with blood volume.
 _DIFFERENCES = {
@@ -19,9 +23,25 @@ _DIFFERENCES = {
 }
 
 
+def flicker_hz(traces: Traces) -> tuple[float, ...]:
+    """Where the frame rate folds a lamp's flicker to, if it shows there: at 30 frames a second, 100 Hz is 10."""
+    change = np.nan_to_num(np.diff(traces.values))
+    if len(change) < traces.samples(2.0):
+        return ()
+    hz, power = dsp.welch(change, traces.rate_hz, nperseg=min(len(change), traces.samples(4.0)))
+    lines = set()
+    for lamp_hz in LAMPS_HZ:
+        folded_hz = abs(lamp_hz - traces.rate_hz * round(lamp_hz / traces.rate_hz))
+        if LOWEST_NOTCH_HZ < folded_hz < traces.rate_hz / 2 - 0.5:
+            near, around = (power[np.abs(hz - folded_hz) < width_hz] for width_hz in (0.3, 2.0))
+            if near.max() > LINE * np.median(around):
+                lines.add(round(folded_hz, 2))
+    return tuple(sorted(lines))
+
+
 def darkening(traces: Traces, band_hz: Band) -> Floats:
     """By how many per cent each colour of each patch is darker than usual, filtered without phase shift."""
-    sections = design(traces.rate_hz, band_hz)
+    sections = design(traces.rate_hz, band_hz, flicker_hz(traces))
     columns = -100 * np.log(traces.colours.reshape(len(traces), -1).T)
     filtered = [zero_phase(traces.with_values(column.copy()), sections).values for column in columns]
     return np.stack(filtered, axis=1).reshape(traces.colours.shape)

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.beats import Reasons, first_reasons, span_checks, without_support
+from sensors.beats import Reasons, first_reasons, span_checks
 from sensors.camera.colour import Projection, projected
 from sensors.camera.key_frames import keeps_time_with
 from sensors.camera.patches import pooled
 from sensors.camera.rhythm import rhythmic_upstrokes
 from sensors.camera.template import FITTED_S, FITTED_SHARE, Timed, timed_by_template, usual_period_s
 from sensors.camera.traces import Traces
-from sensors.camera.trust import in_rhythm, is_lamp
+from sensors.camera.trust import GREY, beat_colour, in_rhythm, is_blood, is_sine, one_by_one
 from sensors.faults import Fault
 from sensors.filters import at_working_rate, smoothed
 from sensors.pulse.fiducials import derivative
-from sensors.pulse.quality import LOPSIDED, NOISE_BEATS, SIZE_FACTOR, likeness
-from sensors.pulse.upstrokes import find_upstrokes, steepness_ratio
+from sensors.pulse.quality import SIZE_FACTOR, likeness
+from sensors.pulse.upstrokes import find_upstrokes
 from sensors.series import median, nearest, running_median
 from sensors.signal import Floats, Mask, Signal, Times
 
@@ -51,16 +51,20 @@ def detect(
         usable = ~np.any([failed for _, failed in spans], axis=0)
         return spans, usable, likeness(slope, times_s, usable) if len(times_s) > 3 else np.zeros(len(times_s))
 
-    steady_s, single_s = rhythmic_upstrokes(coarse, rhythm), wave.time_of(find_upstrokes(slope))
+    colours = [coarse.with_values(dark[..., colour] @ weights) for colour in range(3)]
+    steady_s = rhythmic_upstrokes(coarse, rhythm)
+    blood_coloured = is_blood(*beat_colour(colours, steady_s, np.ones(len(steady_s), bool)))
+    rhythmic = in_rhythm(coarse, rhythm, steady_s, blood_coloured)
+
+    single_s = wave.time_of(find_upstrokes(slope))
     _, usable, quality = judged(single_s)
-    clear = median(quality[usable]) >= CLEAR
-    if clear:
-        kept = ~_stray(single_s, quality >= CLEAR - FLAW)
-        single_s, usable, quality = single_s[kept], usable[kept], quality[kept]
+    kept = ~_stray(single_s, quality >= CLEAR - FLAW)
+    clear = median(quality[usable & kept]) >= CLEAR
+    single_s, alone = single_s[kept], one_by_one(slope, single_s[kept], quality[kept] >= CLEAR)
+    # The ripple of a lamp is clear too, but its upstrokes are not those of the rhythm.
+    clear = clear and (alone.any() or abs(usual_period_s(single_s) / usual_period_s(steady_s) - 1) < 0.2)
     upstrokes_s = single_s if clear else steady_s
-    trusted = in_rhythm(coarse, rhythm, steady_s)[nearest(rhythm.times_s, upstrokes_s)]
-    if clear and steepness_ratio(slope) > LOPSIDED:  # as in atrial fibrillation, which keeps no rhythm
-        trusted[usable] |= ~without_support(quality[usable] >= CLEAR, NOISE_BEATS // 2 | 1)
+    trusted = rhythmic[nearest(rhythm.times_s, upstrokes_s)] | (alone if clear else False)
 
     _, usable, quality = judged(upstrokes_s)
     timed = timed_by_template(wave, upstrokes_s, usable & trusted & (quality >= LEAST_QUALITY), fraction, clear)
@@ -71,12 +75,15 @@ def detect(
     odd = flaw > np.minimum(FLAW + FLAW_FACTOR * median(flaw[sound]), 1 - LEAST_QUALITY)
     size = timed.sizes / np.maximum(running_median(np.where(sound & ~odd, timed.sizes, np.nan), 61), 1e-9)
 
-    red, green = (coarse.with_values(dark[..., colour] @ weights) for colour in (0, 1))
+    # A flickering lamp or a rocking head has no colour. In monochrome, only its want of shape gives it away.
+    lamp = (
+        is_sine(coarse, upstrokes_s, sound) if traces.monochrome else beat_colour(colours, upstrokes_s, sound)[0] > GREY
+    )
     key_frames_s = traces.start_s + traces.footage.key_frames_s if traces.footage else np.empty(0)
     everywhere = np.ones(len(times_s), bool)
     checks = [
         ("noise", ~trusted),
-        ("flicker", everywhere & is_lamp(red, green, upstrokes_s, sound, traces.monochrome)),
+        ("flicker", everywhere & lamp),
         ("compression", everywhere & keeps_time_with(key_frames_s, times_s[sound])),
         ("odd shape", odd),
         ("odd size", ~((size > 1 / SIZE_FACTOR) & (size < SIZE_FACTOR))),

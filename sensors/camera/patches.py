@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from sensors.camera.rhythm import Rhythm, follow_rhythm, noise_floor, spectra
+from sensors.camera.rhythm import FREQUENCIES_HZ, Rhythm, follow_rhythm, spectra
 from sensors.signal import Floats, Signal
 
-QUIETEST = 0.25  # of the usual patch's power: one far stiller than the rest is no skin, and must not lead
+VALLEYS = np.array([1.4, 1.5, 1.6, 2.4, 2.5, 2.6])  # multiples of the heart rate at which there is only noise
+QUIETEST = 0.1  # of the usual patch's power: one far stiller than the rest is no skin, and must not lead
 
 
 def pooled(clock: Signal, waves: Floats) -> tuple[Signal, Floats, Rhythm]:
     """The weighted mean of the columns, the weights, and its rhythm.
 
-    The best weight is a patch's pulse over its noise power. Both are read at the heart rate, which a first
-    mean finds. So hair, a beard or the rim of a pair of glasses drops out.
+    The best weight is a patch's pulse over its noise power. They are read at the heart rate, which a first
+    mean finds, and between its multiples. So hair, a beard or the rim of a pair of glasses drops out.
     """
 
     def mean(weights: Floats) -> Signal:
@@ -25,8 +26,9 @@ def pooled(clock: Signal, waves: Floats) -> tuple[Signal, Floats, Rhythm]:
         seen = np.flatnonzero(np.isfinite(waves[np.rint(clock.position_of(rhythm.times_s)).astype(np.int64), 0]))
         if len(seen):
             ridge = seen, rhythm.bins()[seen]
+            valleys = seen[:, None], np.rint(ridge[1][:, None] * VALLEYS).astype(int).clip(max=len(FREQUENCIES_HZ) - 1)
             powers = (spectra(mean(alone))[1] for alone in np.eye(len(weights)))
-            pulse, noise = np.transpose([(np.median(p[ridge]), np.median(noise_floor(p)[ridge])) for p in powers])
+            pulse, noise = np.transpose([(np.median(p[ridge]), np.median(p[valleys].mean(axis=1))) for p in powers])
             floor = np.maximum(noise, QUIETEST * np.median(noise))
             weights = np.sqrt(np.maximum(pulse - noise, 1e-3 * noise)) / floor
             rhythm = follow_rhythm(mean(weights))

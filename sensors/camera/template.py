@@ -66,10 +66,12 @@ def timed_by_template(wave: Signal, upstrokes_s: Times, sound: Mask, fraction: f
         if clear or error_s < ALIGNABLE_S:
             average = _average(wave, times_s[own], period_s)
             times_s, sizes[part] = _fitted(wave, found_s, average.at(lags_s), reach)
-            error_s = _error_s(wave, times_s[own], average, lags_s, period_s)
+            error_s = _error_s(wave, times_s[own], average, lags_s, period_s) if clear else error_s
         else:
             times_s = found_s + (times_s - found_s) / (1 + (error_s / RHYTHM_SD_S) ** 2)
         even, odd = (_offsets_s(_average(wave, times_s[own][k::2], period_s), period_s, fraction) for k in (0, 1))
+        # A tangent to a noisy average is too steep. Smoothing costs less than that while it is no wider than this.
+        average = smoothed(average, float(np.clip(5 * error_s / np.sqrt(own.sum()), 0.001, 0.02)))
         for name, offset_s in _offsets_s(average, period_s, fraction).items():
             if name not in FAINT_POINTS or abs(even[name] - odd[name]) < REPEATABLE_S:
                 fiducials_s[name][part] = times_s + offset_s

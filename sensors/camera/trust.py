@@ -1,40 +1,49 @@
 """Whether there is a pulse at all. Noise through a narrow filter has tidy beats too, so tidiness proves nothing."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sensors.camera.colour import running_mean
 from sensors.camera.rhythm import HOP_S, Rhythm
+from sensors.pulse.upstrokes import steepness_ratio
+from sensors.series import running_median, running_share
 from sensors.signal import Floats, Mask, Signal, Times
 
 # In simulated noise of any colour, the mean prominence over T seconds is 1.22, with an SD of 0.75 / sqrt(T).
 NOISE_PROMINENCE, NOISE_SD = 1.22, 0.75
 STRONG_PROMINENCE = 2.8  # more counts as no more, so that a clear stretch cannot vouch for a noisy one
 WIDE_S, NEAR_S = 60.0, 9.0
-SURE_SDS = 4.5
-# A wave that rises faster than it falls has its second harmonic at about this phase from the upstroke.
-HARMONIC_PHASE = np.radians(60)
-GREY = 0.9  # blood darkens red by 0.2 to 0.8 of what it does green; a lamp or a shadow darkens both alike
+SURE_SDS, IN_STEP_SDS = 4.3, 3.0
+SHORT_S = 5.0  # added to every duration, since in a short clip noise strays further than that SD says
+FEWEST_ALONE, LOPSIDED, ALIKE = 8, 1.4, 1.5  # beats; steepest rise over fall; factor in size
+# The phase of the second harmonic from the upstroke: in a pulse with a broad top, and in one with a narrow peak.
+HARMONIC_PHASES = np.radians([55, -45])
+BETTER_OF_TWO = 0.5  # SDs by which noise gains from having two phases to choose from
+GREY = 0.9  # a lamp or a shadow darkens red as much as green
 LEAST_HARMONIC = 0.06  # of the fundamental's size
 
 
-def in_rhythm(wave: Signal, rhythm: Rhythm, upstrokes_s: Times) -> Mask:
+def in_rhythm(wave: Signal, rhythm: Rhythm, upstrokes_s: Times, blood_coloured: bool) -> Mask:
     """For each second of the rhythm, whether it is a heart's.
 
     Two things tell, and in noise they are independent: the rate stands out of the spectrum for long, and twice
-    the rate keeps in step with it, as it does in a wave that rises faster than it falls.
+    the rate keeps in step with it, as it does in a wave that rises faster than it falls. A rhythm without
+    that harmonic may be a nodding head, so it counts only if it has the colour of blood.
     """
     seen = np.isfinite(wave.values[np.rint(wave.position_of(rhythm.times_s)).astype(np.int64)])
     if len(upstrokes_s) < 4 or not seen.any():
         return np.zeros(len(seen), bool)
     excess = np.where(seen, np.minimum(rhythm.prominence, STRONG_PROMINENCE) - NOISE_PROMINENCE, 0)
     seconds = np.maximum(_sums(seen * HOP_S, rhythm.times_s, rhythm.times_s, WIDE_S), HOP_S)
-    standing_out = _sums(excess * HOP_S, rhythm.times_s, rhythm.times_s, WIDE_S) / np.sqrt(seconds) / NOISE_SD
+    standing_out = _sums(excess * HOP_S, rhythm.times_s, rhythm.times_s, WIDE_S) / np.sqrt(seconds + SHORT_S) / NOISE_SD
 
     harmonics = _harmonics(_evened_slope(wave), upstrokes_s, 2)
-    along = _sums((harmonics * np.exp(-1j * HARMONIC_PHASE)).real, upstrokes_s[:-1], rhythm.times_s, WIDE_S)
+    turned = (harmonics * np.exp(-1j * HARMONIC_PHASES)[:, None]).real
+    along = np.max([_sums(row, upstrokes_s[:-1], rhythm.times_s, WIDE_S) for row in turned], axis=0)
     power = _sums(np.abs(harmonics) ** 2 / 2, upstrokes_s[:-1], rhythm.times_s, WIDE_S)
-    sure = (standing_out + along / np.sqrt(power + 1e-30)) / np.sqrt(2) > SURE_SDS
-    sure |= standing_out > 1.3 * SURE_SDS  # a pulse may be nearly a sine wave
+    in_step = along / np.sqrt(power + 1e-30) - BETTER_OF_TWO
+    sure = (standing_out + in_step) / np.sqrt(2) > SURE_SDS
+    sure = sure | (standing_out > 1.3 * SURE_SDS) if blood_coloured else sure & (in_step > IN_STEP_SDS)
     if not np.any(sure & seen):
         return np.zeros(len(seen), bool)
     # Within a sure minute, a second is still noise if its surroundings fall clearly short of the usual.
@@ -57,22 +66,38 @@ def _evened_slope(wave: Signal) -> Signal:
     return wave.with_values(np.gradient(wave.values / np.sqrt(running_mean(wave.values**2, 3 * wave.rate_hz) + 1e-30)))
 
 
-def _harmonics(wave: Signal, upstrokes_s: Times, multiple: int) -> np.ndarray:
+def _harmonics(wave: Signal, upstrokes_s: Times, multiple: int) -> NDArray[np.complex128]:
     """The complex size of that multiple of the heart rate, from each upstroke to the next."""
     cycles = np.interp(wave.times_s, upstrokes_s, np.arange(len(upstrokes_s)))
     terms = np.nan_to_num(wave.values) * np.exp(-2j * np.pi * multiple * cycles)
     return np.add.reduceat(terms, np.searchsorted(wave.times_s, upstrokes_s).clip(max=len(wave) - 1))[:-1]
 
 
-def is_lamp(red: Signal, green: Signal, upstrokes_s: Times, trusted: Mask, monochrome: bool) -> bool:
-    """Whether a steady beat is that of a flickering light or a rocking head, and not of blood.
+def one_by_one(slope: Signal, upstrokes_s: Times, shapely: Mask) -> Mask:
+    """Beats that need no rhythm, as in atrial fibrillation: many on end that are alike in shape and in size."""
+    if len(upstrokes_s) < FEWEST_ALONE or not steepness_ratio(slope) > LOPSIDED:
+        return np.zeros(len(upstrokes_s), bool)
+    steepness = slope.at(upstrokes_s)
+    size = steepness / running_median(steepness, 21)
+    alike = shapely & (size > 1 / ALIKE) & (size < ALIKE) & (np.diff(upstrokes_s, prepend=upstrokes_s[0]) < 2.0)
+    return (running_share(alike, 11) > 0.5) & (running_share(alike, 41) > 0.7)
 
-    In colour, it then darkens red as much as green. In monochrome, all that can give it away is a pure sine wave.
-    """
-    chosen = trusted[:-1]
-    if not chosen.any():
+
+def beat_colour(dark: list[Signal], upstrokes_s: Times, chosen: Mask) -> tuple[float, float]:
+    """How far the chosen beats darken red and blue, as shares of green."""
+    if len(upstrokes_s) < 2:
+        return np.nan, np.nan
+    red, green, blue = (_harmonics(colour, upstrokes_s, 1)[chosen[:-1]].sum() for colour in dark)
+    return (float((red / green).real), float((blue / green).real)) if abs(green) else (np.nan, np.nan)
+
+
+def is_blood(red: float, blue: float) -> bool:
+    """Blood darkens green most and red least. In the real recordings, red is at 0.2 to 0.8 and blue at 0.5 to 0.85."""
+    return 0.05 < red < blue - 0.1 < 0.9
+
+
+def is_sine(wave: Signal, upstrokes_s: Times, chosen: Mask) -> bool:
+    if len(upstrokes_s) < 2:
         return False
-    beat = _harmonics(green, upstrokes_s, 1)[chosen].sum()
-    if monochrome:
-        return bool(abs(_harmonics(green, upstrokes_s, 2)[chosen].sum()) < LEAST_HARMONIC * abs(beat))
-    return bool((_harmonics(red, upstrokes_s, 1)[chosen].sum() * np.conj(beat)).real > GREY * abs(beat) ** 2)
+    first, second = (abs(_harmonics(wave, upstrokes_s, k)[chosen[:-1]].sum()) for k in (1, 2))
+    return bool(second < LEAST_HARMONIC * first)
