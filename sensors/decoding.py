@@ -5,7 +5,9 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zipfile
+import zlib
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -22,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"PK\x03\x04": "zip"}
+_CONTROLS = bytes([*range(9), *range(14, 26)])
+MOST_CONTROLS = 0.02  # of the bytes of a text; random bytes have four times as many
 OPENING_BYTES = 1 << 18
 
 
@@ -89,17 +93,16 @@ def detect_encoding(path: Path, stated: str | None = None) -> str:
         except LookupError:
             raise SettingError(f"'{stated}' is not an encoding. Examples are utf-8 and cp1251.", "encoding") from None
         return codecs.lookup(stated).name
-    if b"\0" in opening.rstrip(b"\0") or not opening.strip(b"\0"):  # a logger that lost power pads with zeros
-        for zeros, encoding in ((opening[1::2], "utf-16-le"), (opening[::2], "utf-16-be")):
-            if 0.8 * len(zeros) < zeros.count(0) and opening.count(0) < 0.6 * len(opening):
-                return encoding
-        if opening:
-            raise InputError(f"{path.name} is not a text file, whatever its ending says.")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(opening)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    for zeros, encoding in ((opening[1::2], "utf-16-le"), (opening[::2], "utf-16-be")):
+        if 0.8 * len(zeros) < zeros.count(0) and opening.count(0) < 0.6 * len(opening):
+            return encoding
+    written = opening.rstrip(b"\0")  # a logger that lost power pads with zeros
+    if len(written) - len(written.translate(None, _CONTROLS)) > max(2, MOST_CONTROLS * len(written)):
+        raise InputError(f"{path.name} is not a text file, whatever its ending says.")
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(opening)
+    # A stray byte among sound UTF-8 letters does not make a code page of the rest.
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return "cp1252" if 4 * text.count("\ufffd") > foreign else "utf-8"
 
 
 def text_lines(path: Path, encoding: str) -> Generator[str, None, None]:
@@ -118,8 +121,6 @@ def read_text(path: Path, most_bytes: int = MOST_SMALL_BYTES) -> str:
             data = file.read(most_bytes + 1)
         check_size(len(data), path, most_bytes)
         encoding = detect_encoding(path)
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
-    except UnicodeError:
-        raise InputError(f"{path.name} is in an unknown encoding. Save it as UTF-8.") from None
-    except (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError) as error:
+        return re.sub("\r\n?", "\n", data.decode(encoding, "replace")).replace("\0", "").rstrip("\x1a")
+    except (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError, zlib.error) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}.") from None

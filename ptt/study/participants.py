@@ -10,6 +10,7 @@ from sensors.errors import InputError
 
 ID_COLUMNS = ("subject", "subject_id", "participant", "participant_id", "id")
 DELIMITERS = "\t;,|"
+_NO_VALUE = ("", "-", "NA", "N/A", "n/a", "NaN", "nan", "#N/A")
 HEADER_WITHIN = 100  # rows
 Rows = list[tuple[int, list[str]]]  # each with its line
 
@@ -29,8 +30,10 @@ def read_participants(path: Path) -> list[tuple[str, dict[str, str]]]:
     column = next(names.index(name) for name in ID_COLUMNS if name in names)
     found = []
     for line, cells in rows:
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or cells[0].startswith(("#", "```")):
             continue
+        if not found and cells[column : column + 1] in ([""], ["-"]) and not re.search(r"\b\d", " ".join(cells)):
+            continue  # a row of units
         if len(cells) <= column or not cells[column]:
             raise InputError(
                 f"{path.name}, line {line}: '{', '.join(cells)[:60]}' has no id. Give it one, or remove it."
@@ -40,8 +43,10 @@ def read_participants(path: Path) -> list[tuple[str, dict[str, str]]]:
                 f"{path.name}, line {line}: there are {len(cells)} cells under {len(names)} names. Put quotes around "
                 "a cell that holds the delimiter, such as a number with a decimal comma."
             )
-        details = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
-        found.append((details.pop(names[column]), {name: _with_point(cell) for name, cell in details.items()}))
+        details = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell not in _NO_VALUE}
+        found.append(
+            (cells[column], {name: _with_point(cell) for name, cell in details.items() if name != names[column]})
+        )
     return found
 
 

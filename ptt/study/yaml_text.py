@@ -59,7 +59,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         shown = "".join(text.splitlines()[line : line + 1])
-        hint = " A path that begins with {subject} needs quotes around it." if "{subject}" in shown else ""
+        hint = " A path that begins with {subject} needs quotes around it." if ": {subject}" in shown else ""
         hint += " Indent with spaces, not tabs." if "\t" in shown else ""
         raise InputError(f"{path}, line {line + 1}: {error.problem}.{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:

@@ -41,7 +41,7 @@ def stamp_seconds(
     stamps = cells.values
     if not len(stamps):
         raise InputError(f"{path.name} has no rows of data.")
-    if not np.isfinite(stamps.sum()):
+    if not np.isfinite([stamps.min(), stamps.max()]).all():
         row = int(np.argmin(np.isfinite(stamps)))
         raise InputError(f"{path.name}, {place(row)}: there are samples but no time. Mend or remove that row.")
     findings: list[Finding] = []

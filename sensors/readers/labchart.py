@@ -1,6 +1,7 @@
 """LabChart's text export: blocks of samples, each under its own header, with comments at the ends of rows."""
 
 import re
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,17 +14,17 @@ from sensors.errors import InputError
 from sensors.events import Markers
 from sensors.findings import Finding
 from sensors.limits import check_samples
+from sensors.readers.clock import DAY_S
 from sensors.readers.contents import Cells, Column, Contents, Loaded, Role
 from sensors.readers.counters import SECONDS
 from sensors.readers.numerals import is_number
-from sensors.readers.rows import Texts, converted, cut_short
+from sensors.readers.rows import WITNESS_ROWS, Texts, converted, cut_short, is_cut
 from sensors.readers.source import Request
 from sensors.signal import frozen
 
 _KEY = re.compile(r"([A-Za-z]+)=")
 _COMMENT = re.compile(r"#(?:\*|\d+) ")
 EXCEL_1970 = 25_569  # days
-DAY_S = 86_400
 UNDATED_PAUSE_S = 5.0
 
 
@@ -95,6 +96,7 @@ def _rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row's line and samples. What else the lines say is added to `blocks` and `findings`."""
     lead = 0  # cells of time and date before the samples
+    recent: deque[list[str]] = deque(maxlen=WITNESS_ROWS)
     for number, line in enumerate(lines, 1):
         if key := _KEY.match(line):
             if not blocks or blocks[-1].rows:
@@ -110,13 +112,14 @@ def _rows(
             lead = len(cells) - width
             relative = block.header.get("TimeFormat", ["StartOfBlock"])[0] == "StartOfBlock"
             block.first_s = _float(cells[lead - 1]) if lead > 0 and relative and is_number(cells[lead - 1]) else 0.0
-        if not line.endswith("\n") and block.rows:  # LabChart ends every line
+        if not line.endswith("\n") and block.rows and (len(cells) < lead + width or is_cut(cells, recent)):
             findings.append(cut_short(path))
             return
         if len(cells) != lead + width or lead < 0:
             raise InputError(f"{path.name}, line {number:,}: the row does not hold {width} samples. Mend it.")
         block.comments += [(block.rows, comment.strip()) for comment in comments]
         block.rows += 1
+        recent.append(cells)
         yield number, cells[lead:]
 
 

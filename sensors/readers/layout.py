@@ -17,7 +17,9 @@ from sensors.readers.source import Decimal
 BLANKS = " "  # as a delimiter, any run of them
 NO_DELIMITER = "\x1f"  # of a table with one column
 DELIMITERS = ("\t", ";", "|", ",", BLANKS, NO_DELIMITER)  # the comma late, since it may be a decimal mark
-COMMENTS = ("#", "%", "//")
+# A spreadsheet's errors begin like a comment, but stand for a sample. Its row of totals is none.
+COMMENT = r'[" \t]*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)'
+_NOT_DATA = re.compile(rf'{COMMENT}|"?(?i:totals?|sum|average):?"?(?:[,;\t|]|$)')
 OPENING_LINES = 1000
 JUDGED_ROWS = 60
 _UNIT = re.compile(
@@ -25,7 +27,7 @@ _UNIT = re.compile(
     r"|[mk]?ohms?(/s)?|ω(/s)?|counts?|ad[uc]|lsb|raw|ticks?|bpm|hz|m?g|m/s.*|°c|hh:mm.*|units?|n/?a|-*",
     re.IGNORECASE,
 )
-_LABEL = re.compile(r"(labels?|columns?|channels?|names?) ?(:=|[:=]) ?", re.IGNORECASE)
+_LABEL = re.compile(r"#? ?(labels?|columns?|channels?|names?) ?(:=|[:=]) ?", re.IGNORECASE)
 _SPARSE = re.compile("event|mark|comment|note|label|annot", re.IGNORECASE)  # columns that most rows may leave out
 Row = Sequence[str]
 
@@ -41,11 +43,11 @@ class Layout:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith(COMMENTS) and not line.lstrip('" \t').startswith("#N/A")
+    return bool(_NOT_DATA.match(line))
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    line = line.rstrip("\n\x1a\0")
+    line = line.rstrip("\n\x1a").replace("\0", "")
     if '"' not in line:
         return line.split() if delimiter == BLANKS else [cell.strip() for cell in line.split(delimiter)]
     line = " ".join(line.split()) if delimiter == BLANKS else line
@@ -146,9 +148,10 @@ def table_layout(
     if bulk is None:
         raise InputError(f"{path.name} holds no table of numbers: its rows have nothing in common.")
     headings = [k for k in range(bulk) if not is_data(k) and _could_name(table[k], width, numeric)]
+    headings = [k for k in headings if k not in comments or len(table[k]) <= width + 1]
     # Rows of text that follow the names are damaged data, and a remark is no better a name than a plain row.
     wordy = [k for k in headings if not any(map(is_value, table[k]))] or headings
-    headings = [k for k in wordy if k not in comments] or wordy
+    headings = [k for k in wordy if k not in comments or _LABEL.match(table[k][0])] or wordy
     if not headings and _numbers_as_names(table[bulk], [table[k] for k in filled if k > bulk], numeric):
         headings = [bulk]
     if headings:
@@ -196,7 +199,7 @@ def _numbers_as_names(cells: Row, below: list[Row], numeric: list[int]) -> bool:
     """Names such as t, 660, 940; or 0, 1, 2 over fractions, as pandas heads an array."""
     counting = [str(k) for k in range(len(cells))]
     if 0 in numeric and cells[0] not in MISSING and not is_value(cells[0]):
-        return cells[0][0].isalpha()
+        return not re.search(r"[\d#]", cells[0]) and all(cell.isdecimal() for cell in cells[1:])
     if len(cells) > 1 and list(cells) == ["", *counting[:-1]]:
         return [row[0] for row in below[:2]] == ["0", "1"]
     return len(cells) > 2 and list(cells) == counting and all("." in cell for row in below[:3] for cell in row)

@@ -21,7 +21,7 @@ _SPACES = " '\u00a0\u202f\u2019"
 _PLAIN = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(
     rf"[+\-\u2212]?(?:{_PLAIN}|\d{{1,3}}(?:[.,{_SPACES[1:]}]\d{{3}})+(?:[.,]\d+)?|\d{{1,3}}(?: \d{{3}})+(?:,\d+)?|inf)",
-    re.IGNORECASE,
+    re.IGNORECASE | re.ASCII,
 )
 _COMPLEX = re.compile(rf"\(?(?:[+-]?{_PLAIN} ?(?=[+-]))?(?:[+-] ?)?{_PLAIN}[ij]\)?")
 _EITHER = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 from sensors.decoding import opened
 from sensors.limits import check_samples
 from sensors.readers.contents import Cells, Loaded, Role
-from sensors.readers.layout import BLANKS, Layout, is_comment, split
+from sensors.readers.layout import BLANKS, COMMENT, Layout, is_comment, split
 from sensors.readers.numerals import MISSING, gathered
 from sensors.readers.rows import LONGEST_SPACING, WITNESS_ROWS, Line, cut_short, is_cut, text_cells
 from sensors.readers.source import Request
@@ -23,7 +23,7 @@ from sensors.signal import runs
 BLOCK_BYTES = 1 << 23  # of the file that are in memory at once
 TAIL_BYTES = 1 << 16
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)")
-_COMMENT = re.compile(rb'(?<![^\r\n])[" \t]*(?:#(?!N/A)|%|//)[^\r\n]*(?:\r\n|\r|\n)')
+_COMMENT = re.compile(rf"(?<![^\r\n]){COMMENT}[^\r\n]*(?:\r\n|\r|\n)".encode())
 
 
 def read_quickly(
@@ -108,8 +108,9 @@ class _Blocks:
                     tail = bytes(rows[-TAIL_BYTES:])
                     yield rows
         cells = split(line_text := rest.decode(errors="replace"), self.layout.delimiter)
+        above_it = tail.decode(errors="replace").splitlines()[-WITNESS_ROWS:]
+        self.untidy = any(map(is_comment, above_it))  # a row of totals
         if any(cells) and not is_comment(line_text):
-            above_it = tail.decode(errors="replace").splitlines()[-WITNESS_ROWS:]
             short = len(cells) < self.layout.width and line_text[0].isdigit()
             self.cut = short or is_cut(cells, [split(text, self.layout.delimiter) for text in above_it])
             if not self.cut:

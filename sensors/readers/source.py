@@ -1,6 +1,7 @@
 """What a reader is asked for, what it answers, and how a name or a position picks a channel."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,7 +51,7 @@ class Recording:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
 
 
 # From the strictest to the loosest way in which a name can mean a column.
@@ -76,7 +77,8 @@ def pick(source: Source, columns: Sequence[Column], path: Path, setting: str) ->
     for spellings in _SPELLINGS:
         found = found or [i for i, column in enumerate(columns) if _plain(source) in spellings(column)]
     if not found:
-        raise SettingError(f"{path.name} has no channel '{source}'. It has: {listing}.", setting)
+        garbled = " If a text file's names look garbled, set its encoding." * (not (source + listing).isascii())
+        raise SettingError(f"{path.name} has no channel '{source}'. It has: {listing}.{garbled}", setting)
     if len(found) > 1:
         full = [names[i] for i in found]
         by_name = f", or by its whole name, such as '{full[0]}'" if len(set(full)) == len(full) else ""

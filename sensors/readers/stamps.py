@@ -64,7 +64,7 @@ class Timeline:
 
 
 def timed_by_stamps(values: Floats, timeline: Timeline) -> Signal:
-    if np.isnan(values.sum()):
+    if np.isnan(values.max()):
         known = np.flatnonzero(~np.isnan(values))
         if len(known) > 2 and np.mean(np.diff(known) > 1) > 0.25:
             # A slower channel in a faster table has empty cells between its samples.

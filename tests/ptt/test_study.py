@@ -72,14 +72,14 @@ def test_a_study_file_means_the_same_however_it_was_saved(load, text):
 @pytest.mark.parametrize(
     "table",
     [
-        TABLE.encode(),
+        TABLE.replace("weight\n", "weight\n,yrs,kg\n").replace("29,", "29,n/a").encode(),
         TABLE.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
         TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         ("Participant\nFörsök 2\n\n" + TABLE.replace("subject,", " Subject ID ,") + ",,\n\n").encode("cp1252"),
         ('# said "hello\n' + TABLE.replace("007", "7").replace("010", "10").rstrip()).encode(),
         None,
     ],
-    ids=["clean", "semicolons", "UTF-16", "titles", "through a spreadsheet", "workbook"],
+    ids=["units", "semicolons", "UTF-16", "titles", "through a spreadsheet", "workbook"],
 )
 def test_a_participants_table_means_the_same_however_it_was_saved(load, tmp_path, table):
     name = "people.tsv" if table else "people.xlsx"

@@ -80,6 +80,9 @@ FORMS = {
     "a delimiter at the end of each row": HEADER + BODY.replace("\n", ",\n"),
     "a column that most rows leave out": "t,ecg,ppg,event\n" + BODY.replace("\n", ",start\n", 1),
     "a closing remark": CLEAN + "End of recording\n",
+    "a row of totals": CLEAN + "Total,12.5,600000\n",
+    "names on a labelled comment line": "Report,,\n# Labels:= " + CLEAN,
+    "a stray zero byte": CLEAN.replace("ppg", "ppg\0"),
     "padding after a power cut": CLEAN + "\0" * 300,
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(EUROPEAN.encode("utf-16")),
@@ -185,6 +188,7 @@ def test_complex_cells_are_offered_as_two_parts(read):
     [
         (with_line(300, "2.975,oops,3\n"), "r.csv, line 300: 'oops' in column 'ecg' is not a number"),
         (with_line(2, "-0.01,oops,3\n"), "line 2: 'oops'"),
+        (with_line(300, "#REF!,1,2\n"), "line 300: '#REF!' in column 't'"),
         (with_line(300, "2.975,1\n"), "line 300: '2.975,1' has 2 cells"),
         (with_line(3, "0.005,1,2,3\n"), "line 3: .* has 4 cells"),
         (with_line(300, HEADER), "line 300: 't,ecg,ppg' holds no numbers"),
