@@ -69,6 +69,8 @@ def continuous_ptt(
         raise InputError(
             f"window_s is {window_s:g} and reach_s {reach_s:g}. They must be 0.05 to 5, and 0.02 to 1 seconds."
         )
+    if any("max_slope" not in beats.fiducials_s for _, beats in (proximal, distal)):
+        raise InputError("Continuous PTT needs whole pulse waves, which a camera's published method does not keep.")
     paired = np.flatnonzero(intervals.timings["max_slope"].rejected == "")
     times_s = proximal[1].times_s[paired]
     track_s = running_median(distal[1].times_s[intervals.pairing.partners[paired]] - times_s, TRACK_BEATS)

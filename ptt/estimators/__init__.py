@@ -22,8 +22,9 @@ ESTIMATORS = (*_OF_UPSTROKES, *_OF_SPECTRA)
 
 def estimate(pairs: Pairs, names: Sequence[str]) -> dict[str, Times]:
     """Each named estimator's delay for each pair of beats, in seconds. NaN where it fails."""
-    if not len(pairs.start_beats):
-        return {name: np.empty(0) for name in names}
+    # The camera's published method times no upstroke.
+    if not len(pairs.start_beats) or any("tangent" not in beats.fiducials_s for beats in (pairs.start, pairs.end)):
+        return {name: np.full(len(pairs.start_beats), np.nan) for name in names}
     spectra = transfer.transfer_of(pairs) if _OF_SPECTRA.keys() & set(names) else None
     return {
         name: _OF_SPECTRA[name](spectra) if spectra is not None and name in _OF_SPECTRA else _OF_UPSTROKES[name](pairs)
