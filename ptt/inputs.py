@@ -1,0 +1,66 @@
+"""The files that a subject's results come from, and their hashes."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from ptt.study import Subject
+from ptt.study.channels.camera import CameraChannel
+from ptt.study.subjects import subject_file
+from sensors.camera.video import picture_files
+from sensors.errors import InputError
+from sensors.readers.bids import MOST_LEVELS, SUFFIXES
+
+
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's bytes, as `sha256sum` prints it."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
+
+
+def input_files(subject: Subject) -> list[Path]:
+    """Every file that is read for a subject, but for the study file and the participants table.
+
+    A file that is missing is left out: the step that needs it says so, and says what to do.
+    """
+    found: list[Path] = []
+    for name, recording in subject.settings.recordings.items():
+        with suppress(InputError, OSError):
+            path = subject.file(name)
+            found += picture_files(path) if path.is_dir() else [path, *sidecars(path)]
+            if path.suffix.lower() == ".hea":
+                found += _record_files(path.resolve() if path.is_symlink() else path)
+            for channel in recording.channels.values():
+                if isinstance(channel, CameraChannel):
+                    stamps = (channel.timestamps or "").replace("{name}", path.name if path.is_dir() else path.stem)
+                    found += [path.parent / stamps, path.parent / (channel.model or Path()).expanduser()]
+    if pattern := subject.settings.pressure.calibration:
+        with suppress(InputError):
+            found.append(subject_file(subject.study.path.parent, pattern, subject.id))
+    return [path for path in dict.fromkeys(found) if path.is_file()]
+
+
+def sidecars(path: Path) -> list[Path]:
+    *entities, suffix = path.name.partition(".")[0].split("_")
+    folders = path.absolute().parents[:MOST_LEVELS] if suffix in SUFFIXES else ()
+    near = [sidecar for folder in folders for sidecar in sorted(folder.glob(f"*{suffix}.json"))]
+    return [sidecar for sidecar in near if set(sidecar.stem.split("_")[:-1]) <= set(entities)]
+
+
+def _record_files(header: Path) -> Iterator[Path]:
+    """A WFDB record's signal files, and the headers of its segments."""
+    import wfdb
+
+    from sensors.readers import explained
+
+    with explained(header, "WFDB"):
+        record = wfdb.rdheader(str(header.absolute().with_suffix("")), rd_segments=True)
+    segments = [record]
+    if isinstance(record, wfdb.MultiRecord):
+        yield from (header.with_name(f"{name}.hea") for name in record.seg_name)
+        segments = list(filter(None, record.segments))
+    yield from (header.parent / name for segment in segments for name in segment.file_name or [])
