@@ -10,7 +10,7 @@ from ptt.study.channels.camera import CameraChannel
 from ptt.study.subjects import subject_file
 from sensors.camera.video import picture_files
 from sensors.errors import InputError
-from sensors.readers.bids import MOST_LEVELS, SUFFIXES
+from sensors.readers.bids import sidecars
 
 
 def file_digest(path: Path) -> str:
@@ -36,19 +36,11 @@ def input_files(subject: Subject) -> list[Path]:
                 found += _record_files(path.resolve() if path.is_symlink() else path)
             for channel in recording.channels.values():
                 if isinstance(channel, CameraChannel):
-                    stamps = (channel.timestamps or "").replace("{name}", path.name if path.is_dir() else path.stem)
-                    found += [path.parent / stamps, path.parent / (channel.model or Path()).expanduser()]
+                    found += filter(None, [channel.stamps_file(path), channel.model_file(path)])
     if pattern := subject.settings.pressure.calibration:
         with suppress(InputError):
             found.append(subject_file(subject.study.path.parent, pattern, subject.id))
     return [path for path in dict.fromkeys(found) if path.is_file()]
-
-
-def sidecars(path: Path) -> list[Path]:
-    *entities, suffix = path.name.partition(".")[0].split("_")
-    folders = path.absolute().parents[:MOST_LEVELS] if suffix in SUFFIXES else ()
-    near = [sidecar for folder in folders for sidecar in sorted(folder.glob(f"*{suffix}.json"))]
-    return [sidecar for sidecar in near if set(sidecar.stem.split("_")[:-1]) <= set(entities)]
 
 
 def _record_files(header: Path) -> Iterator[Path]:
