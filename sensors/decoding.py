@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO
 
 from sensors.errors import InputError, SettingError
-from sensors.limits import MOST_LINE_BYTES, MOST_SMALL_BYTES, check_expansion, check_size
+from sensors.limits import MOST_EXPANSION, MOST_LINE_BYTES, MOST_SMALL_BYTES, check_expansion, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,6 +75,15 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
         else:
             unpacked = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[packed_as].open(file)
         yield stack.enter_context(io.BufferedReader(_Bounded(stack.enter_context(unpacked), file, path), 1 << 20))
+
+
+def check_packing(path: Path) -> None:
+    """Read on for as long as a compressed file looks like padding, so that it is refused before it is parsed."""
+    if packing(path):
+        with opened(path) as file:
+            first = file.read(OPENING_BYTES)
+            while first and MOST_EXPANSION * len(zlib.compress(first, 6)) < 2 * len(first):
+                first = file.read(1 << 22)[-OPENING_BYTES:]
 
 
 def detect_encoding(path: Path, stated: str | None = None) -> str:

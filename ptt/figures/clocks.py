@@ -27,7 +27,7 @@ def clocks(results: Results) -> StudyFigure:
                     label=words,
                     rasterized=len(own_s) > MOST_VECTOR_POINTS,
                 )
-            axes.set_title(f"{name} against {clock.to}, by {clock.method}: {clock.drift_ppm:+,.0f} ppm")
+            axes.set_title(f"{name} against {clock.to}, by {clock.method}: {round(clock.drift_ppm):+,} ppm")
             axes.set_ylabel("Time gained (ms)")
         for axes in grid[-1:, 0]:
             axes.set_xlabel(label)

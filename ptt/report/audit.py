@@ -22,7 +22,10 @@ def audit_blocks(results: Results) -> tuple[Block, ...]:
         )
         blocks.append(Table("timing_audit", caption, table))
     if any(len(clock.own_s) > 1 for clock in results.clocks.values()):
-        caption = "What each joined recording's clock had gained at each shared event. A steady clock gives a line."
+        caption = (
+            "What each joined recording's clock had gained at each shared event. Triggers on a steady clock lie on "
+            "the line. Heartbeats leave it as their transit time changes, and those changes are kept."
+        )
         blocks.append(Picture("clocks", caption, clocks(results)))
     if results.readings:
         rows = [
@@ -49,6 +52,8 @@ def _accounts(results: Results) -> list[str]:
         sentences = [f"The recordings {' and '.join(plain)} were taken to share one clock, which was not measured."]
     else:
         sentences = [f"The clock of {name} is the study's." for name in plain]
+    ticks_s = {name: clock.tick_s for name, clock in results.clocks.items() if np.isfinite(clock.tick_s)}
+    sentences += [f"A tick of {name} was taken to last {1000 * tick_s:.7g} ms." for name, tick_s in ticks_s.items()]
     sentences += [_account(name, clock) for name, clock in results.clocks.items() if name not in plain]
     sentences += [
         f"A device's sawtooth was subtracted from {finding.where}, as the study file asks."
@@ -64,8 +69,9 @@ def _account(name: str, clock: Clock) -> str:
     if clock.method == "same clock":
         return f"Recording {name} is on the same clock as {clock.to}."
     how = f"aligned with {clock.to} by {clock.account}" if clock.to else "shifted as the study file states"
-    pace = (
-        f"its clock ran {abs(clock.drift_ppm):,.0f} ppm {'fast' if clock.drift_ppm > 0 else 'slow'}, which was removed"
-    )
-    drift = pace if clock.drift_is_known or clock.scale != 1 else "its drift was not measured"
+    drift = "its drift was not measured"
+    if ppm := round(clock.drift_ppm):
+        drift = f"its clock ran {abs(ppm):,} ppm {'fast' if ppm > 0 else 'slow'}, which was removed"
+    elif clock.drift_is_known:
+        drift = "no drift was left"
     return f"Recording {name} was {how}: {clock.offset_s:,.3f} s was added to its times, and {drift}."

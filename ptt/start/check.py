@@ -39,7 +39,7 @@ def check_subject(subject: Subject) -> Checked:
     lines = [subject.title]
     for name, recording in subject.settings.recordings.items():
         clock = results.clocks[name]
-        moved = f" ({clock.method}: {clock.offset_s:+,.3f} s, {clock.drift_ppm:+,.0f} ppm)"
+        moved = f" ({clock.method}: {clock.offset_s:+,.3f} s, {round(clock.drift_ppm):+,} ppm)"
         lines.append(f"  {name}: {shortened(subject.file(name))}{moved * (clock.method != 'as written')}")
         width = max(map(len, recording.channels))
         lines += [f"    {key:{width}}  {c.kind:8}  {_extent(results, key)}" for key, c in recording.channels.items()]

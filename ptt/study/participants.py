@@ -28,7 +28,7 @@ def read_participants(path: Path) -> list[tuple[str, dict[str, str]]]:
         raise InputError(f"{path.name} has no column of ids. Head it with one of: {', '.join(ID_COLUMNS)}.")
     names, rows = best
     column = next(names.index(name) for name in ID_COLUMNS if name in names)
-    found = []
+    found: list[tuple[str, dict[str, str]]] = []
     for line, cells in rows:
         if not any(cells) or cells[0].startswith(("#", "```")):
             continue

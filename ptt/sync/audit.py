@@ -52,7 +52,7 @@ def audited(results: Results, start: str, end: str, found: Intervals, *, remove_
         return replace(found, timings=timings, distance_m=np.nan, findings=(Finding("sync_failed", message),))
     findings = list(found.findings)
     if joined.trust == "changes":
-        why = " ".join(text for method, text in _WHY_CHANGES.items() if method in joined.aligned_by.split(" and "))
+        why = " ".join(_WHY_CHANGES[method] for method in joined.limited_by)
         message = f"The clocks were aligned by {joined.aligned_by}. {why} Use its changes only; it gets no PWV."
         findings = [f for f in findings if f.code not in ("device_delay", "implausible")]
         findings.append(Finding("changes_only", f"{message} For its level, record a trigger in both files."))

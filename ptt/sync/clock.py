@@ -30,7 +30,8 @@ class Clock:
     residual_s: float = np.nan  # the scatter of the evidence about the fit
     own_s: Times = field(default_factory=lambda: np.empty(0))  # the evidence: moments on the recording's clock,
     study_s: Times = field(default_factory=lambda: np.empty(0))  # and the same on the study's
-    account: str = ""  # a sentence for the report
+    account: str = ""  # what it rests on, in words for the report
+    tick_s: float = np.nan  # where the stamps counted ticks
 
     @property
     def drift_ppm(self) -> float:
@@ -60,6 +61,7 @@ class Link:
     residual_s: float
     drift_ppm: float  # of the second against the first, which was removed; NaN where none was measured
     one_clock: bool
+    limited_by: tuple[Method, ...] = ()  # the steps that cannot give a level
 
 
 def link(clocks: Mapping[str, Clock], first: str, second: str) -> Link:
@@ -81,4 +83,5 @@ def link(clocks: Mapping[str, Clock], first: str, second: str) -> Link:
         float(np.linalg.norm(residuals_s)) if residuals_s else np.nan,
         1e6 * (clocks[first].scale / clocks[second].scale - 1) if known else np.nan,
         one_clock=False,
+        limited_by=tuple(dict.fromkeys(clock.method for clock in steps if clock.trust != "level")),
     )

@@ -38,6 +38,8 @@ def chosen_match(own: Shared, other: Shared, rough: Callable[[], Span | None], a
     counts = (
         f"{counted(len(own.series.times_s), 'event')} in {own.name} and {len(other.series.times_s):,} in {other.name}"
     )
+    if not (len(own.series.times_s) and len(other.series.times_s)):
+        raise Unaligned(f"There are {counts}. Check the source; a column of labels or lone codes is of kind marker.")
     if not matches:
         raise Unaligned(f"There are {counts}, and they do not line up. Check both sources, or set sync.offset_s alone.")
     if len(matches) == 1:

@@ -16,8 +16,8 @@ from ptt.sync.matching import Span
 from sensors.beats import Beats
 from sensors.errors import SettingError
 from sensors.findings import Finding, counted
+from sensors.readers.contents import DAY_S
 
-DAY_S = 86_400
 TRIAL_DURATION_S = 300.0  # given to a recording in unknown ticks, just to find its events
 CUFF_REACH_S = 1800.0  # a cuff is read before or after a recording, not only during it
 SAME_START_S = 1.0  # headers give the start to a second
@@ -48,6 +48,7 @@ class Joining:
                     f"It could not be aligned with {leaders[name]}, so nothing is timed between the two. {problem}"
                 )
                 findings = [Finding("sync_failed", message)]
+            clock = replace(clock, tick_s=device.recording.tick_s or np.nan)
             self.clocks[name], self.devices[name] = clock, device.on(clock)
             self.findings += placed(tuple(findings), name)
 

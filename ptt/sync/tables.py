@@ -17,11 +17,12 @@ def clocks(results: Results) -> pd.DataFrame:
             round(clock.offset_s, 6) + 0.0,
             round(clock.drift_ppm, 1) + 0.0,
             round(1000 * clock.residual_s, 2),
+            clock.tick_s,
         )
         for name, clock in results.clocks.items()
     ]
     return pd.DataFrame(
-        rows, columns=["recording", "aligned_by", "to", "events", "offset_s", "drift_ppm", "residual_ms"]
+        rows, columns=["recording", "aligned_by", "to", "events", "offset_s", "drift_ppm", "residual_ms", "tick_s"]
     )
 
 

@@ -150,11 +150,13 @@ class _Timing:
             return Signal(cells.values, self._rate_hz(k), cells.start_s, column.unit)
         try:
             timeline = self.timelines.setdefault(id(stamps_s), Timeline(stamps_s, self.loaded.place))
-            return replace(timed_by_stamps(cells.values, timeline), unit=column.unit)
+            signal, findings = timed_by_stamps(cells.values, timeline, self.path.name)
         except InputError as error:
             if self.unit_s is None and np.median(np.diff(stamps_s)) > 1 / SLOWEST_HZ:
                 raise SettingError(f"{self.path.name}: {error}", "time_unit") from None
             raise InputError(f"{self.path.name}: {error}") from None
+        self.findings += [finding for finding in findings if finding not in self.findings]
+        return replace(signal, unit=column.unit)
 
     def readings(self, k: int) -> Readings:
         column, cells = self.contents.columns[k], self.loaded.cells[k]

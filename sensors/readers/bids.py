@@ -16,8 +16,7 @@ MOST_LEVELS = 4  # the data type's folder, the session's, the subject's and the 
 
 def described(found: Contents, path: Path) -> Contents | None:
     """None if the file is not named as BIDS names it, or has no sidecar."""
-    *entities, suffix = path.name.partition(".")[0].split("_")
-    facts = _sidecars(path, set(entities), suffix) if suffix in SUFFIXES else {}
+    facts = _facts(path)
     if not facts:
         return None
     names, rate_hz, start_s = facts.get("Columns"), facts.get("SamplingFrequency"), facts.get("StartTime", 0)
@@ -34,19 +33,25 @@ def described(found: Contents, path: Path) -> Contents | None:
     return Contents([Column(str(name), unit, rate_hz) for name, unit in zip(names, units, strict=True)], load)
 
 
-def _sidecars(path: Path, entities: set[str], suffix: str) -> dict[str, Any]:
-    """By the inheritance principle: a sidecar applies if the file has all its entities, and the nearest prevails."""
-    facts: dict[str, Any] = {}
-    for folder in path.absolute().parents[:MOST_LEVELS]:
+def sidecars(path: Path) -> list[Path]:
+    """By the inheritance principle: a sidecar applies if the file has all its entities. The nearest comes first."""
+    *entities, suffix = path.name.partition(".")[0].split("_")
+    found = []
+    for folder in path.absolute().parents[:MOST_LEVELS] if suffix in SUFFIXES else ():
         for sidecar in sorted(folder.glob(f"*{suffix}.json"), key=lambda other: -len(other.name)):
             *theirs, ending = sidecar.stem.split("_")
-            if ending == suffix and set(theirs) <= entities:
-                try:
-                    facts = json.loads(read_text(sidecar)) | facts
-                except (json.JSONDecodeError, TypeError, RecursionError) as error:
-                    raise InputError(
-                        f"{sidecar.name}, the sidecar of {path.name}, is not sound JSON ({error})."
-                    ) from None
+            if ending == suffix and set(theirs) <= set(entities):
+                found.append(sidecar)
         if (folder / "dataset_description.json").exists():
             break
+    return found
+
+
+def _facts(path: Path) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    for sidecar in sidecars(path):
+        try:
+            facts = json.loads(read_text(sidecar)) | facts
+        except (json.JSONDecodeError, TypeError, RecursionError) as error:
+            raise InputError(f"{sidecar.name}, the sidecar of {path.name}, is not sound JSON ({error}).") from None
     return facts

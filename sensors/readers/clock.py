@@ -9,10 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sensors.errors import InputError, SettingError
-from sensors.readers.contents import Cells, Place
+from sensors.readers.contents import DAY_S, Cells, Place
 from sensors.signal import Floats, Times
 
-DAY_S = 86_400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\.?|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
 _STAMP = (

@@ -16,6 +16,7 @@ Holds = Literal["numbers", "complex", "readings", "times", "labels"]
 Stamps = Literal["numbers", "durations", "clock times", "dates"]
 Place = Callable[[int], str]
 
+DAY_S = 86_400
 _UNIT_IN_NAME = re.compile(r"(.+?)\s*[\[(]([^\[\]()]*)[\])]")
 
 

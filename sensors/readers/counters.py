@@ -21,7 +21,8 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 }
 EPOCH_S = (1e9, 4e9)  # the years 2001 to 2096
 WRAP_STEPS = 3.0  # a counter's wrap is believed if the step across it is at most this many long ordinary ones
-JITTER_STEPS = 2.0  # a stamp may fall behind the one before by this many ordinary steps
+JITTER_STEPS = (2.0, 6.0)  # by which a stamp may fall behind the one before: now and then, and if many do
+MANY_BEHIND = 0.01
 
 
 def unit_of_stamps(column: Column, first: float) -> TimeUnit | None:
@@ -84,12 +85,13 @@ def _mended(
     """Unwrap a counter, and let slight disorder pass as jitter. Any other step back is refused."""
     steps = np.diff(stamps)
     usual, long = np.quantile(steps[steps > 0], [0.5, 0.99]) if np.any(steps > 0) else (0.0, 0.0)
-    slight = -steps[backwards - 1] <= JITTER_STEPS * usual
+    slight = -steps[backwards - 1] <= JITTER_STEPS[len(backwards) > max(10, MANY_BEHIND * len(steps))] * usual
     wraps, findings = backwards[~slight], []
     if len(wraps):
         row, top = wraps[0], stamps.max()
         # Counters wrap at a power of two, and those that were printed to a fixed width at a power of ten.
         sizes = [base ** (np.floor(np.log(top) / np.log(base) + 1e-12) + 1) for base in (2.0, 10.0)] if top > 0 else []
+        sizes = [2 * size for size in sizes] if stamps.min() < 0 else sizes  # a counter with a sign
         across = steps[wraps - 1]
         fitting = [s for s in sizes if np.all(across + s > 0) and np.median(across + s) <= WRAP_STEPS * long]
         wrap_at = request.wrap_at or (min(fitting) if fitting else None)

@@ -14,8 +14,7 @@ from sensors.errors import InputError
 from sensors.events import Markers
 from sensors.findings import Finding
 from sensors.limits import check_samples
-from sensors.readers.clock import DAY_S
-from sensors.readers.contents import Cells, Column, Contents, Loaded, Role
+from sensors.readers.contents import DAY_S, Cells, Column, Contents, Loaded, Role
 from sensors.readers.counters import SECONDS
 from sensors.readers.numerals import is_number
 from sensors.readers.rows import WITNESS_ROWS, Texts, converted, cut_short, is_cut

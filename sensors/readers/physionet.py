@@ -6,6 +6,7 @@ from pathlib import Path
 import wfdb
 
 from sensors.errors import InputError
+from sensors.events import Markers
 from sensors.limits import MOST_SMALL_BYTES, check_samples, check_size
 from sensors.readers.contents import Cells, Column, Contents, Loaded, Role
 from sensors.readers.source import Request
@@ -34,4 +35,9 @@ def contents(path: Path, request: Request) -> Contents:
             raise InputError(f"{path.name} lists a channel for which none of its segments has samples.")
         return Loaded({k: Cells(values) for k, values in zip(positions, record.e_p_signal, strict=True)})
 
-    return Contents(columns, load, timed=True)
+    def annotations() -> Markers:
+        found = wfdb.rdann(name, "atr")
+        labels = [note.strip("\0") or symbol for note, symbol in zip(found.aux_note, found.symbol, strict=True)]
+        return Markers.of(list(zip(found.sample / (found.fs or header.fs), labels, strict=True)))
+
+    return Contents(columns, load, timed=True, annotations=annotations)

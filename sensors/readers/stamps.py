@@ -2,20 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from sensors.errors import InputError
+from sensors.findings import Finding, counted
 from sensors.limits import MOST_SAMPLES
 from sensors.readers.contents import Place, sample_number
 from sensors.signal import Floats, Indices, Signal, Times, frozen, runs
 
 AVERAGED_STAMPS = 101  # over which the rounding of stamps cancels
 EVEN_S = 0.0005  # averaged stamps that stay this close to a straight line come from a steady clock
+CLOSEST = 0.15  # of the mean step
 ON_GRID = 0.01  # of a step
 GAP_STEPS = (1.75, 4.0)  # ordinary steps from which one is a gap: between even stamps, and between the most uneven
 MOST_MISSING = 100  # grid samples for each real one
 ALWAYS_FITS = 10_000_000
+BRIDGED = (3, 0.012)  # lost samples in a row, and seconds; no fiducial moves for want of so few
+PACKET = 1.9  # samples a stamp
 CHUNK = 1 << 16
 
 
@@ -25,6 +30,8 @@ class Grid:
     rate_hz: float
     count: int
     parts: list[tuple[slice, Floats]]  # each unbroken run of rows, and where its samples lie; empty if all are in place
+    bridged: int = 0  # lost samples that are interpolated
+    packet: float = 1.0  # samples that share a stamp
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +52,7 @@ class Timeline:
             return Grid(round(origin_s, 6) + 0.0, _rate_hz(step_s, rows), rows, [])
         stamps_s = self.stamps_s - origin_s
         breaks = _breaks(stamps_s)
-        parts = [slice(a, b) for a, b in zip([0, *breaks], [*breaks, rows], strict=True)]
+        parts = [slice(a, b) for a, b in pairwise([0, *breaks, rows])]
         times_s = [_sample_times(stamps_s[part]) for part in parts]
         steps = sum(len(t) - 1 for t in times_s if t[-1] > t[0])
         if not steps:
@@ -59,11 +66,38 @@ class Timeline:
                 f"Time jumps by {stamps_s[jump + 1] - stamps_s[jump]:,.0f} s at {self.place(jump + 1)}, which is far "
                 "longer than all the samples last. Mend that stamp, or split the file there."
             )
-        positions = [(part, (part_s - first_s) / step_s) for part, part_s in zip(parts, times_s, strict=True)]
-        return Grid(round(origin_s + first_s, 6) + 0.0, _rate_hz(step_s, count), count, positions)
+        positions = (np.concatenate(times_s) - first_s) / step_s
+        lost = np.rint(positions[breaks] - positions[breaks - 1]) - 1
+        short = (lost >= 0) & (lost <= min(BRIDGED[0], BRIDGED[1] / step_s + ON_GRID))
+        return Grid(
+            round(origin_s + first_s, 6) + 0.0,
+            _rate_hz(step_s, count),
+            count,
+            [(slice(a, b), positions[a:b]) for a, b in pairwise([0, *breaks[~short], rows])],
+            int(lost[short].sum()),
+            rows / (1 + np.count_nonzero(np.diff(stamps_s) > step_s / 2)),
+        )
+
+    def findings(self, name: str) -> list[Finding]:
+        """What was assumed of the stamps of the file `name`."""
+        grid, findings = self.grid, []
+        if grid.bridged:
+            message = (
+                f"By its stamps, {name} lost {counted(grid.bridged, 'sample')}, at most {BRIDGED[0]} at a time, which "
+                "were interpolated. Timing is unaffected. Longer losses stay gaps."
+            )
+            findings.append(Finding("gap", message))
+        if grid.packet >= PACKET and (length_ms := 1000 * (grid.packet - 1) / grid.rate_hz) > 2:
+            message = (
+                f"In {name}, about {grid.packet:.0f} samples share each stamp, which was taken for the time of the "
+                "first. Intervals within the file are unaffected. If it is the time of the last, and another "
+                f"recording shares this clock, set delay_ms: {length_ms:.0f} on this one's channels."
+            )
+            findings.append(Finding("clock", message))
+        return findings
 
 
-def timed_by_stamps(values: Floats, timeline: Timeline) -> Signal:
+def timed_by_stamps(values: Floats, timeline: Timeline, name: str) -> tuple[Signal, list[Finding]]:
     if np.isnan(values.max()):
         known = np.flatnonzero(~np.isnan(values))
         if len(known) > 2 and np.mean(np.diff(known) > 1) > 0.25:
@@ -72,11 +106,11 @@ def timed_by_stamps(values: Floats, timeline: Timeline) -> Signal:
             values, timeline = values[known], Timeline(timeline.stamps_s[known], lambda row: place(int(known[row])))
     grid = timeline.grid
     if not grid.parts:
-        return Signal(values, grid.rate_hz, grid.start_s)
+        return Signal(values, grid.rate_hz, grid.start_s), []
     even = np.full(grid.count, np.nan)
     for rows, positions in grid.parts:
         _place(values[rows], positions, even)
-    return Signal(frozen(even), grid.rate_hz, grid.start_s)
+    return Signal(frozen(even), grid.rate_hz, grid.start_s), timeline.findings(name)
 
 
 def _even(stamps_s: Times, step_s: float) -> bool:
@@ -119,14 +153,15 @@ def _sample_times(stamps_s: Times) -> Times:
         return stamps_s
     fresh = np.append(0, 1 + np.flatnonzero(steps_s > steps_s.mean() / 2))
     packet = len(rows) / len(fresh)
-    if packets := packet >= 1.9:
+    if packets := packet >= PACKET:
         stamps_s = _spread(stamps_s, fresh)
     centred = rows - rows.mean()
     line_s = stamps_s.mean() + centred * (centred @ stamps_s) / (centred @ centred)
     width = round(AVERAGED_STAMPS * max(1, packet / 4))
     wander_s = ndimage.uniform_filter1d(stamps_s - line_s, width, mode="reflect")
     steady = np.abs(wander_s).max() < EVEN_S
-    if not packets and np.all(steps_s > 0) and not (steady and _rounded(stamps_s, line_s)):
+    # No sensor takes two samples almost at once, so stamps that say so were made as the samples arrived.
+    if not packets and steps_s.min() > CLOSEST * steps_s.mean() and not (steady and _rounded(stamps_s, line_s)):
         return stamps_s
     return np.asarray(line_s if steady else line_s + wander_s)
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from sensors.decoding import detect_encoding, text_lines
+from sensors.decoding import check_packing, detect_encoding, text_lines
 from sensors.errors import InputError
-from sensors.limits import MOST_LINE_BYTES
+from sensors.limits import MOST_LINE_BYTES, check_columns
 from sensors.readers import bids, labchart, opensignals
 from sensors.readers.contents import Column, Contents, Loaded, Role, sample_number
 from sensors.readers.layout import (
@@ -41,12 +41,14 @@ _RATE = re.compile(
 
 
 def contents(path: Path, request: Request) -> Contents:
+    check_packing(path)
     encoding = detect_encoding(path, request.encoding)
     opening = _opening(path, encoding)
     if labchart.recognises(opening):
         return labchart.contents(path, encoding, opening, request)
     if in_rows := _in_rows(opening, request, path):
         return in_rows
+    check_columns(max((line.count(mark) for line in opening[-2:] for mark in ",;|\t"), default=0), path)
     layout = detect_layout(opening, request.decimal, path)
     preamble = opening[: layout.first_line]
     rate_hz = _stated_rate(preamble)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from vitaldb import VitalFile
+from vitaldb.utils import FMT_NAN, VitalFile
 
 from sensors.decoding import opened
 from sensors.errors import InputError
@@ -42,7 +42,7 @@ def contents(path: Path, request: Request) -> Contents:
 
     def load(wanted: Mapping[int, Role]) -> Loaded:
         tracks = _loaded(path, track_names=[names[k] for k in wanted]).trks
-        cells = {k: _cells(tracks[names[k]], origin_s, path) for k in wanted}
+        cells = {k: _cells(tracks[names[k]], header.packed, origin_s, path) for k in wanted}
         message = f"{path.name} is cut short. What is there was read. Copy the file again if the original is whole."
         return Loaded(cells, () if whole else (Finding("gap", message),))
 
@@ -76,7 +76,7 @@ def _loaded(path: Path, **options: object) -> Any:
     return file
 
 
-def _cells(track: Any, origin_s: float, path: Path) -> Cells:
+def _cells(track: Any, packed: bool, origin_s: float, path: Path) -> Cells:
     records = sorted(track.recs, key=lambda record: record["dt"])
     stamps_s = np.array([record["dt"] - origin_s for record in records], dtype=np.float64)
     if track.type == NUMBER or not records:
@@ -85,7 +85,8 @@ def _cells(track: Any, origin_s: float, path: Path) -> Cells:
     check_samples(max(sizes.sum(), np.ptp(stamps_s) * track.srate), path)
     values = np.concatenate([record["val"] for record in records], dtype=np.float64)
     if track.fmt >= FIRST_SCALED:
-        values = values * track.gain + track.offset
+        # A packed file fills its gaps with the count at the end of the range, which the library would scale.
+        values = np.where(packed & (values == FMT_NAN[track.fmt]), np.nan, values * track.gain + track.offset)
     values[~(np.abs(values) < 4e9)] = np.nan  # how the recorder writes an invalid sample
     offsets_s = stamps_s - (np.cumsum(sizes) - sizes) / track.srate
     if np.ptp(offsets_s) < STEADY_S:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ptt
+from ptt.report.audit import audit_blocks
 from ptt.simulate import SITES, Person, Phase, PulseWave, record_ecg, simulate_heart
 from ptt.sync.matching import Series, match_events
 from sensors import InputError, Signal
@@ -111,7 +112,11 @@ def test_triggers_give_the_one_clock_result_within_2_ms(analyse, one_clock, even
 
 
 def test_the_audit_says_how_a_pair_was_aligned(analyse):
-    row = ptt.tables.timing_audit(analyse(BY_TRIGGERS)).iloc[0]
+    results = analyse(BY_TRIGGERS, b=np.append(TRIGGERS_S, 100.0))
+    account, _, picture = audit_blocks(results)
+    assert "by 5 triggers that sync_b shares with sync_a (1 more had no partner): 17.00" in account
+    assert picture.figure.axes[0].lines[0].get_xdata() == pytest.approx(TRIGGERS_S, abs=1 / RATE_HZ)
+    row = ptt.tables.timing_audit(results).iloc[0]
     assert row[["from", "to", "aligned_by", "trust"]].tolist() == ["ecg", "finger", "triggers", "level"]
     assert row["drift_ppm"] == pytest.approx(FAST_PPM, abs=20)
     assert 0 < row["residual_ms"] < 1000 / RATE_HZ
@@ -188,6 +193,9 @@ def test_a_second_file_of_one_device_takes_its_tick_and_its_alignment(analyse):
     edit = ("  hand:\n", f"{second}  hand:\n    time_unit: ticks\n")
     results = analyse(BY_TRIGGERS, tick_s=0.001, edit=edit)
     np.testing.assert_allclose(results.signals["toe"].times_s, results.signals["finger"].times_s, atol=1e-6)
+    assert ptt.tables.clocks(results).set_index("recording")["tick_s"]["foot"] == pytest.approx(
+        1e-3 / 1.00018, rel=2e-5
+    )
     ways = ptt.tables.timing_audit(results)["aligned_by"]
     assert sorted(ways) == ["same clock", "triggers", "triggers"]
 

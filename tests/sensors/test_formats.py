@@ -240,6 +240,17 @@ def test_vital_tracks_keep_their_starts_and_gaps_but_not_the_jitter_of_their_pac
         read_recording(tmp_path / "r.vital", {"x": "SBP"})
 
 
+def test_the_gaps_of_a_packed_vital_track_are_missing_and_not_samples(tmp_path):
+    file = vitaldb.VitalFile()
+    file.dtstart = file.dtend = 1.7e9
+    packets = [{"dt": 1.7e9 + second, "val": np.full(100, 800, "u2")} for second in (0, 2)]
+    file.add_track("ABP", packets, srate=100)
+    vars(file.trks["ABP"]).update(fmt=6, gain=0.25, offset=-100.0, recs=packets)
+    file.to_vital(str(tmp_path / "r.vital"), packed=True)
+    values = read_recording(tmp_path / "r.vital", {"x": "ABP"}).signals["x"].values
+    np.testing.assert_array_equal(values, np.repeat([100, np.nan, 100], 100))
+
+
 def test_bids_takes_names_rate_and_start_from_the_nearest_sidecars(tmp_path):
     folder = tmp_path / "sub-01" / "beh"
     folder.mkdir(parents=True)

@@ -36,6 +36,12 @@ def test_wfdb(recordings):
         assert_columns(path, dict(enumerate(record.e_p_signal)), [record.fs * n for n in record.samps_per_frame])
 
 
+def test_wfdb_annotations(recordings):
+    for path in found(recordings, "*/*.atr"):
+        markers = read_recording(path.with_suffix(".hea"), {}, markers={"beats": None}).markers["beats"]
+        np.testing.assert_allclose(360 * markers.times_s, wfdb.rdann(str(path.with_suffix("")), "atr").sample)
+
+
 def test_edf(recordings):
     for path in found(recordings, "**/*.edf"):
         signals = edfio.read_edf(path).signals

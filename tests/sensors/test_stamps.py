@@ -106,6 +106,10 @@ def test_a_counter_that_wraps_is_unwrapped_and_reported(read, turn):
     assert f"starts again at {turn:,}" in recording.findings[0].message
 
 
+def test_a_counter_with_a_sign_is_unwrapped_too(read):
+    assert error_ms(read((10 * np.arange(len(TIMES)) + 30_000).astype(np.int16), time_unit="ms"), 30) < 0.01
+
+
 def test_a_wrap_at_an_odd_count_needs_its_setting(read):
     stamps = 10 * np.arange(len(TIMES)) % 6000
     with pytest.raises(InputError, match=r"line 602: time runs backwards.*\nSet wrap_at"):
@@ -140,18 +144,26 @@ def test_packets_are_spread_and_a_lost_one_leaves_a_gap(read, within_s):
     recording = read((rows // 20 * 0.2 + rows % 20 * within_s).round(5), TIMES[rows])
     assert error_ms(recording) < 0.05
     assert np.flatnonzero(np.isnan(recording.signals["x"].values)).tolist() == list(range(1000, 1020))
+    assert "set delay_ms: 190" in recording.findings[0].message
 
 
 def test_a_clock_that_shows_only_seconds_may_begin_within_one(read):
     assert error_ms(read(written("%H:%M:%S")[37:], TIMES[37:]), 86_390) < 0.05
 
 
-@pytest.mark.parametrize("lost", [[500], range(700, 950), range(10, 2990, 25)], ids=["one", "a run", "many"])
+@pytest.mark.parametrize("lost", [[500, 501], range(700, 950)], ids=["two", "a run"])
 def test_lost_samples_are_missing_and_the_rest_is_not_stretched(read, lost):
     times_s = np.delete(TIMES, lost)
     recording = read(times_s, times_s)
     assert np.flatnonzero(np.isnan(recording.signals["x"].values)).tolist() == list(lost)
     assert error_ms(recording) < 0.01
+
+
+def test_lone_lost_samples_are_interpolated_and_reported(read):
+    times_s = np.delete(TIMES, range(10, 2990, 25))
+    recording = read(times_s, times_s)
+    np.testing.assert_allclose(recording.signals["x"].values, wave(TIMES), atol=1e-4)
+    assert "lost 120 samples" in recording.findings[0].message
 
 
 def test_a_rate_that_disagrees_with_the_stamps_is_reported_and_not_used(read):
