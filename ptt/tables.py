@@ -133,6 +133,15 @@ def beat_summary(results: Results) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["channel", "beats", "accepted", "rate_bpm", "quality", "rejected"])
 
 
+def methods(results: Results) -> pd.DataFrame:
+    """How each channel's beats were found, in the words of the step that ran."""
+    rows = []
+    for name, found in results.beats.items():
+        delay_ms = results.subject.settings.channels[name].delay_ms
+        rows.append((name, found.method + f" A known device delay of {delay_ms:g} ms was subtracted." * bool(delay_ms)))
+    return pd.DataFrame(rows, columns=["channel", "method"])
+
+
 def radar_summary(results: Results) -> pd.DataFrame:
     """What each radar's I and Q turned out to be, and what they showed."""
     rows = [

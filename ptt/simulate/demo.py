@@ -1,27 +1,19 @@
-"""The demo cohort: simulated people, written as the files that real devices would leave."""
+"""The demo cohort: simulated people with every sensor, each showing a fault that real recordings have."""
 
-import hashlib
-import os
-import shutil
-import stat
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import csv as arrow_csv
 
 from ptt.simulate import devices
 from ptt.simulate.chest import record_chest
 from ptt.simulate.face import Scene, record_face
+from ptt.simulate.files import write_cohort, write_signals
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave
 from ptt.simulate.radar import Movement, Radar, record_radar
-from sensors.errors import InputError
 from sensors.signal import Signal
 
-FOLDER = "simulated"
-LABEL = "SIMULATED.txt"
 DURATION_S = 300.0
 PROTOCOL = (Phase(60, 130, pressure_mmhg=18, rate_bpm=10), Phase(190, 240, pressure_mmhg=-9, rate_bpm=6))
 WEARABLE_HZ = 250.0
@@ -102,59 +94,17 @@ def _radar(heart: Heartbeats, number: int, seed: int) -> dict[str, Signal]:
     return {"I": i, "Q": q}
 
 
-def _recipe(subjects: int, seed: int) -> str:
-    """Changes with the simulator's code, so that files from an older version are written anew."""
-    digest = hashlib.sha256(f"{subjects} {seed}".encode())
-    for module in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(module.read_text(encoding="utf-8").encode())
-    label = "Simulated recordings: no person was measured. This folder is rewritten as needed."
-    return f"{label}\nRecipe {digest.hexdigest()[:16]}\n"
+def demo(folder: Path, number: int, seed: int) -> dict[str, object]:
+    for name, signals in _recordings(number, seed).items():
+        write_signals(folder / f"{name}.csv", signals)
+    if number == FILMED:
+        scene = Scene(size=(256, 192), noise=1.5)
+        record_face(
+            folder / "face.mp4", demo_heart(number, seed), FILM_HZ, seed=seed, scene=scene, duration_s=FILM_S, crf=6
+        )
+    age = np.random.default_rng([seed, number, 9]).integers(21, 70)  # it has no effect on the recordings
+    return {"age": age, "sex": "FM"[number % 2], "note": f"simulated: {CASES[_case(number) - 1]}"}
 
 
 def write_demo(study_folder: Path, subjects: int, seed: int) -> None:
-    """Write the cohort into the folder `simulated`, unless it is already there."""
-    folder, recipe = study_folder / FOLDER, _recipe(subjects, seed)
-    if folder.exists() and not (folder / LABEL).exists():
-        raise InputError(f"{folder} was not written by the simulator, and will not be overwritten. Move it away.")
-    if folder.exists() and (folder / LABEL).read_text(encoding="utf-8") == recipe:
-        return
-    draft = study_folder / f".{FOLDER}-{os.getpid()}"
-    try:
-        draft.mkdir()
-        _write_cohort(draft, subjects, seed)
-        (draft / LABEL).write_text(recipe, encoding="utf-8")
-        if folder.exists() and (folder / LABEL).read_text(encoding="utf-8") != recipe:
-            _remove(folder)
-        draft.rename(folder)
-    except OSError as error:
-        if not (folder / LABEL).exists():  # otherwise another run has just written it
-            raise InputError(f"The simulated recordings cannot be written to {folder}: {error.strerror}.") from None
-    finally:
-        _remove(draft)
-
-
-def _write_cohort(folder: Path, subjects: int, seed: int) -> None:
-    rows = ["subject,age,sex,note"]
-    for number in range(1, subjects + 1):
-        traits = np.random.default_rng([seed, number, 9])  # they have no effect on the recordings
-        rows.append(f'{number:02},{traits.integers(21, 70)},{"FM"[number % 2]},"simulated: {CASES[_case(number) - 1]}"')
-        (folder / f"sub-{number:02}").mkdir()
-        for name, signals in _recordings(number, seed).items():
-            columns = {"t": next(iter(signals.values())).times_s} | {key: s.values for key, s in signals.items()}
-            table = pa.table({key: pa.array(values.round(4), from_pandas=True) for key, values in columns.items()})
-            path = folder / f"sub-{number:02}" / f"{name}.csv"
-            with path.open("wb") as file:
-                file.write(f"# simulated\n{','.join(columns)}\n".encode())
-                arrow_csv.write_csv(table, file, arrow_csv.WriteOptions(include_header=False))
-            path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
-        if number == FILMED:
-            path = folder / f"sub-{number:02}" / "face.mp4"
-            scene = Scene(size=(256, 192), noise=1.5)
-            record_face(path, demo_heart(number, seed), FILM_HZ, seed=seed, scene=scene, duration_s=FILM_S, crf=6)
-    (folder / "participants.csv").write_text("\n".join(rows) + "\n", encoding="utf-8")
-
-
-def _remove(folder: Path) -> None:
-    for path in folder.rglob("*.csv"):
-        path.chmod(stat.S_IRUSR | stat.S_IWUSR)  # Windows deletes no read-only file
-    shutil.rmtree(folder, ignore_errors=True)
+    write_cohort(study_folder, demo, subjects, seed)

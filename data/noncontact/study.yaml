@@ -1,0 +1,37 @@
+# Yoshioka 2020: transit time from a radar to a camera, beside contact PAT and a cuff.
+# It runs on simulated recordings, which are not tuned to the paper's results. To use your own, delete
+# the `simulate` line and change `subjects` and the paths.
+name: noncontact
+simulate: {design: noncontact, subjects: 16, seed: 3}
+subjects: simulated/participants.csv
+
+recordings:
+  contact:
+    path: simulated/sub-{subject}/contact.csv
+    time: t
+    channels:
+      ecg:   {kind: ecg}
+      cheek: {kind: ppg}
+  radar:
+    path: simulated/sub-{subject}/radar.csv
+    time: t
+    channels:  # delete `method: published` here and below to time the beats by our own methods
+      chest: {kind: radar, source: [I, Q], carrier_ghz: 24.15, method: published}
+  camera:
+    path: simulated/sub-{subject}/face.mp4
+    channels:
+      face: {kind: camera, method: published}
+  cuff:
+    path: simulated/sub-{subject}/cuff.csv
+    time: t
+    channels:
+      sbp: {kind: sbp, source: SBP}
+      dbp: {kind: dbp, source: DBP}
+
+intervals:
+  pat: {from: ecg, to: cheek, fiducial: foot}
+  pep: {from: ecg, to: chest}
+  ptt: {from: chest, to: face}
+
+pressure:
+  cuff_window_s: 300  # the readings before and after both stand for the whole recording
