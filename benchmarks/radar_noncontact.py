@@ -20,17 +20,27 @@ recordings:
   contact: {path: "sub-{subject}/contact.npz", channels: {ecg: {kind: ecg}, cheek: {kind: ppg}}}
   radar: {path: "sub-{subject}/radar.npz", channels: {chest: {kind: radar, method: RADAR}}}
   camera: {path: "sub-{subject}/face.mkv", channels: {face: {kind: camera, method: CAMERA}}}
-intervals:
-  noncontact: {from: chest, to: face}
 """
 
 
-def errors_ms(results: ptt.Results) -> np.ndarray:
-    """Each accepted PTT less the true time from ejection to the same point of the face's pulse."""
-    heart, found = elderly_heart(int(results.subject.id)), results.intervals["noncontact"]
-    timing = found.timings[found.fiducial]
-    true_ms = 1000 * (PulseWave(heart, FACE_SITE).truth()[found.fiducial].to_numpy() - heart.ejection_s)
-    return timing.accepted_ms - true_ms[nearest(heart.ejection_s, timing.starts_s[timing.rejected == ""])]
+def joined_s(results: ptt.Results, start: str, end: str, method: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each beat's time in two channels, NaN where rejected. The paper joins a beat to the nearest one."""
+    first, second = results.beats[start], results.beats[end]
+    starts_s, ends_s = (np.where(b.accepted, b.fiducials_s[b.onset], np.nan) for b in (first, second))
+    if method == "published":
+        return starts_s, ends_s[nearest(second.times_s, first.times_s)]
+    return starts_s, np.append(ends_s, np.nan)[ptt.measure_intervals(first, second).pairing.partners]
+
+
+def errors_ms(results: ptt.Results, method: str) -> pd.Series:
+    """Each PTT less the true time from ejection to the same point of the face's pulse."""
+    heart, (starts_s, ends_s) = elderly_heart(int(results.subject.id)), joined_s(results, "chest", "face", method)
+    true_s = PulseWave(heart, FACE_SITE).truth()[results.beats["face"].onset].to_numpy() - heart.ejection_s
+    return pd.Series(1000 * (ends_s - starts_s - true_s[nearest(heart.ejection_s, starts_s)])).dropna()
+
+
+def beat_intervals(results: ptt.Results, channel: str, method: str) -> pd.DataFrame:
+    return pd.DataFrame(np.diff(joined_s(results, "ecg", channel, method)).T)
 
 
 with tempfile.TemporaryDirectory() as name:
@@ -45,21 +55,23 @@ with tempfile.TemporaryDirectory() as name:
 
 rows = {}
 for method, cohort in cohorts.items():
-    errors = [own for own in map(errors_ms, cohort) if len(own) > 2]
-    sds_ms = [own.std(ddof=1) for own in errors]
+    errors = [errors_ms(results, method) for results in cohort]
+    sds_ms = pd.Series([own.std() for own in errors])
     row = {
-        "subjects with a PTT": len(errors),
         "beats with a PTT": sum(map(len, errors)),
-        "PTT error: median SD (ms)": np.median(sds_ms),
-        "PTT error: greatest SD (ms)": max(sds_ms),
-        "PTT error: mean (ms)": np.mean([own.mean() for own in errors]),
+        "PTT error: least SD (ms)": sds_ms.min(),
+        "PTT error: median SD (ms)": sds_ms.median(),
+        "PTT error: greatest SD (ms)": sds_ms.max(),
+        "PTT error: least mean (ms)": min(own.mean() for own in errors),
+        "PTT error: greatest mean (ms)": max(own.mean() for own in errors),
     }
-    pooled = ptt.noncontact.agreement(*cohort).set_index(["first", "second"])["r"]
-    each = pd.concat(map(ptt.noncontact.agreement, cohort)).groupby(["first", "second"])["r"]
-    for sensor in ("radar", "camera"):
-        row[f"r, ECG and {sensor}: pooled"] = pooled["ecg", sensor]
-        row[f"r, ECG and {sensor}: median subject"] = each.median()["ecg", sensor]
-        row[f"r, ECG and {sensor}: worst subject"] = each.min()["ecg", sensor]
+    for channel in ("chest", "face"):
+        intervals = [beat_intervals(results, channel, method) for results in cohort]
+        each = pd.Series([own.corr().iloc[0, 1] for own in intervals])
+        row[f"r, ECG and {channel}: pooled"] = pd.concat(intervals).corr().iloc[0, 1]
+        row[f"r, ECG and {channel}: median subject"] = each.median()
+        row[f"r, ECG and {channel}: worst subject"] = each.min()
     rows[method] = row
-print(f"{SUBJECTS} simulated subjects")
-print(pd.DataFrame(rows).round(3).to_string())
+beats = sum(len(results.beats["ecg"]) for results in cohorts["ours"])
+print(f"{SUBJECTS} simulated subjects, {beats} beats")
+print(pd.DataFrame(rows).round(4).to_string())

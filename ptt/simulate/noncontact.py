@@ -14,6 +14,7 @@ DURATION_S = 20.0
 CONTACT_HZ = 1000.0
 CAMERA_HZ = 120.0
 COUPLING_HZ = 5.0
+AT_REST = Scene(sway_px=1.0, light=0.001)  # lying still in steady light, without which the published method fails
 
 
 def elderly_heart(seed: int, ptt_ms: float | None = None) -> Heartbeats:
@@ -31,9 +32,9 @@ def elderly_heart(seed: int, ptt_ms: float | None = None) -> Heartbeats:
 
 
 def write_session(
-    folder: Path, heart: Heartbeats, *, seed: int, scene: Scene | None = None, camera_hz: float = CAMERA_HZ
+    folder: Path, heart: Heartbeats, *, seed: int, scene: Scene | None = AT_REST, camera_hz: float = CAMERA_HZ
 ) -> None:
-    """Write radar.npz (I, Q), contact.npz (ecg, cheek) and face.mkv. The radar is AC-coupled, as the paper's was."""
+    """Write radar.npz (I, Q), contact.npz (ecg, cheek) and, given a scene, face.mkv. The radar is AC-coupled."""
     rng = np.random.default_rng([seed, 1])
     seeds = iter(rng.integers(2**32, size=4).tolist())
     chest = Chest(recoil_um=rng.uniform(30, 90), recoil_hz=rng.uniform(6, 9), first_hz=rng.uniform(26, 40))
@@ -45,4 +46,5 @@ def write_session(
     folder.mkdir(parents=True, exist_ok=True)
     np.savez(folder / "radar.npz", I=i.values, Q=q.values, rate_hz=i.rate_hz)
     np.savez(folder / "contact.npz", ecg=ecg.values, cheek=cheek.values, rate_hz=CONTACT_HZ)
-    record_face(folder / "face.mkv", heart, camera_hz, seed=next(seeds), scene=scene)
+    if scene is not None:
+        record_face(folder / "face.mkv", heart, camera_hz, seed=next(seeds), scene=scene)

@@ -19,10 +19,13 @@ NOISE_BEATS = 15
 BACKGROUND_S = 1.5  # on either side of a beat
 ALIKE = 0.6
 UNMISTAKABLE = 0.9  # likeness of the vibration; at a fast rate there is no background to stand out from
+CROWDED = 4.0  # half-widths of the wave from beat to beat, which is such a rate
+OTHER_WAVE = 0.3  # less likeness than unmistakable neighbours have, as a second sound shows
 SIZE_FACTOR = 2.5
 MISSED_BEAT = 1.6  # usual intervals
 ORDER_BEATS = 31
 STEADY = 0.1  # the usual change from one interval to the next, as a share
+STEADY_SIZE = 0.2
 STEADY_SYSTOLE_S = 0.014
 GUIDED_S = (-0.02, 0.25)  # from the R peak, where the first sound or the recoil is looked for
 
@@ -83,9 +86,12 @@ def hear(
     size = heights / running_median(np.where(usable, heights, np.nan), NOISE_BEATS)
     clear = timed.wave_likeness > UNMISTAKABLE
     alike = ((timed.likeness > ALIKE) | clear) & (size < SIZE_FACTOR) & (size > 1 / SIZE_FACTOR)
-    convincing = alike & (clear | (heights > source.contrast * _background(still, rough_s)))
+    usual = running_median(np.where(usable, timed.wave_likeness, np.nan), NOISE_BEATS)
+    alike &= (usual < UNMISTAKABLE) | (timed.wave_likeness > usual - OTHER_WAVE)
+    crowded = running_median(np.diff(rough_s, prepend=np.nan), NOISE_BEATS) < CROWDED * source.half_s
+    convincing = alike & ((clear & crowded) | (heights > source.contrast * _background(still, rough_s)))
     if guide is None:
-        convincing &= _orderly(timed.half_s, seconds_s)
+        convincing &= _orderly(timed.half_s, seconds_s, heights)
     noise = np.zeros(len(rough_s), dtype=bool)
     noise[usable] = without_support(convincing[usable], NOISE_BEATS)
     ectopic = ectopic_beats(timed.half_s, np.zeros_like(noise)) & ~noise if len(rough_s) else noise
@@ -120,13 +126,19 @@ def _stray(envelope: Signal, firsts_s: Times, seconds_s: Times) -> Mask:
     return np.asarray(hidden & ~(np.abs(after_s - running_median(after_s, NOISE_BEATS)) < systoles_s / 2))
 
 
-def _orderly(firsts_s: Times, seconds_s: Times) -> Mask:
+def _orderly(firsts_s: Times, seconds_s: Times, heights: Floats) -> Mask:
     """Where beats keep a rhythm or, as in atrial fibrillation, at least a systole.
 
-    Peaks of noise and random knocks keep neither, though a few do by chance: so fewer beats must do better.
+    Peaks of noise and random knocks keep neither, though a few do by chance: so fewer beats must do better,
+    and so must beats that jump in size as the peaks of noise do.
     """
     before_s, after_s = np.diff(firsts_s, prepend=np.nan), np.diff(firsts_s, append=np.nan)
     systoles_s = seconds_s - firsts_s
     unsteady = running_median(np.abs(after_s - before_s) / before_s, ORDER_BEATS) / STEADY
     unpaired = running_median(np.abs(np.diff(systoles_s, prepend=np.nan)), ORDER_BEATS) / STEADY_SYSTOLE_S
-    return np.asarray(np.fmin(unsteady, unpaired) < min(1, np.sqrt(len(firsts_s) / ORDER_BEATS)))
+    jumpy = (
+        running_median(np.abs(np.diff(np.log(np.where(heights > 0, heights, np.nan)), prepend=np.nan)), ORDER_BEATS)
+        / STEADY_SIZE
+    )
+    disorder = np.fmin(unsteady, unpaired) * np.maximum(jumpy, 1) ** 2
+    return np.asarray(disorder < min(1, len(firsts_s) / ORDER_BEATS) ** 0.75)

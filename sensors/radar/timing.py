@@ -25,7 +25,7 @@ LEVELS = np.linspace(0.2, 0.8, 25)  # of the rise
 TINY = 1e-200
 # A frequency repeats from beat to beat if the average has this much of the power of the rest, and if
 # that is this many times what chance leaves in an average.
-REPEATING, BEYOND_CHANCE = 0.25, 7.0
+REPEATING, BEYOND_CHANCE = 0.5, 12.0
 
 
 @dataclass(frozen=True, eq=False)
