@@ -8,15 +8,19 @@ from pathlib import Path
 import pandas as pd
 
 from ptt import noncontact
-from ptt.cohort.running import Outcome, run_subjects
+from ptt.cohort.cache import Cache
+from ptt.cohort.keys import cohort_key, outputs_key
+from ptt.cohort.outcome import Outcome
+from ptt.cohort.running import run_subjects
 from ptt.pressure.cohort import CohortPressure, relate_cohort
+from ptt.provenance import about_cohort, without_folders
 from ptt.saving import write_results
 from ptt.study import Study
 from ptt.tables import stacked
 from ptt.wording import listing
 from sensors.findings import Finding
 
-__all__ = ["Cohort", "Outcome", "analyse_cohort", "gather", "run_subjects", "save_cohort"]
+__all__ = ["Cohort", "Outcome", "analyse_cohort", "gather", "run_subjects", "save_cohort", "update_cohort"]
 
 # Each subject's table of this name is stacked into the cohort's. These columns stand even when no subject ran.
 _STACKED = {
@@ -46,8 +50,11 @@ class Cohort:
 
 
 def analyse_cohort(study: Study, *, jobs: int | None = None) -> Cohort:
-    """Analyse every subject, and then all of them together. Nothing is written."""
-    return gather(study, list(run_subjects(study, study.subjects, None, report=False, jobs=jobs, save=False)))
+    """Analyse every subject, and then all of them together. No results are written.
+
+    Subjects that `ptt run` has analysed are taken from its cache, unless they have changed.
+    """
+    return gather(study, run_subjects(study, study.subjects, None, report=False, jobs=jobs, save=False))
 
 
 def gather(study: Study, outcomes: Sequence[Outcome]) -> Cohort:
@@ -55,7 +62,7 @@ def gather(study: Study, outcomes: Sequence[Outcome]) -> Cohort:
         study, {o.subject: o.pressure for o in outcomes if not o.exclusion and o.pressure.associations}
     )
     findings = (*pressure.findings, *_delay_findings(outcomes, pressure))
-    exclusions = [(o.subject, " ".join(o.exclusion.split())) for o in outcomes if o.exclusion]
+    exclusions = [(o.subject, " ".join(without_folders(o.exclusion, study).split())) for o in outcomes if o.exclusion]
     tables = {"exclusions": pd.DataFrame(exclusions, columns=["subject", "reason"]), **pressure.tables}
     ran = [outcome for outcome in outcomes if not outcome.failed]
     for name, least in _STACKED.items():
@@ -79,8 +86,9 @@ def _delay_findings(outcomes: Sequence[Outcome], pressure: CohortPressure) -> li
     return [
         Finding(
             "device_delay",
-            f"A device or clock affects this interval's level in: {listing(subjects)}. Correlations within subjects stand. "
-            "Those between subjects, the pooled ones, and the one_point and age_sex models are in doubt until delay_ms is set.",
+            f"A device or clock affects this interval's level in: {listing(subjects)}. Correlations within "
+            "subjects stand. Those between subjects, the pooled ones, and the one_point and age_sex models are in "
+            "doubt until delay_ms is set.",
             interval,
         )
         for interval, subjects in delayed.items()
@@ -95,5 +103,17 @@ def save_cohort(cohort: Cohort, out: str | PathLike[str] | None = None, *, repor
 
         document = cohort_report(cohort)
     folder = cohort.study.folder(out) / "cohort"
-    write_results(folder, cohort.tables, document, cohort.study.settings, {"subjects": list(cohort.study.subjects)})
+    about = about_cohort(cohort.study, {o.subject: o.tables["inputs"] for o in cohort.outcomes if not o.failed})
+    write_results(folder, cohort.tables, document, cohort.study.settings, about)
     return folder
+
+
+def update_cohort(study: Study, outcomes: Sequence[Outcome], out: Path | None, *, report: bool) -> None:
+    """Gather and save, unless <out>/cohort already holds just that."""
+    cache = Cache(study.folder(out) / "cohort")
+    key = cohort_key(study, [(outcome.subject, outcome.key, outcome.exclusion) for outcome in outcomes])
+    outputs = outputs_key(report=report, notebooks=False)
+    with cache.held():
+        if not cache.find(key, outputs):
+            save_cohort(gather(study, outcomes), out, report=report)
+            cache.keep(key, outputs, cache.listed(), {})

@@ -1,97 +1,86 @@
-"""Many subjects in one go. One subject's failure does not stop the others."""
+"""Many subjects in one go. Only what changed is computed, and one subject's failure does not stop the others."""
 
-import multiprocessing
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
-from functools import partial
+import shutil
+import tempfile
+import weakref
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
+from tqdm import tqdm
 
-from ptt import noncontact, tables
-from ptt.pressure.analysis import PressureAnalysis
-from ptt.pressure.cohort import for_cohort
-from ptt.pressure.joined import PRESSURES
-from ptt.results import Results
-from ptt.saving import save_results
-from ptt.steps import analyse
-from ptt.study import Study
-from sensors.errors import InputError
-from sensors.findings import counted
+from ptt.cohort.cluster import run_on_cluster
+from ptt.cohort.keys import code_key, outputs_key
+from ptt.cohort.local import cores, run_locally
+from ptt.cohort.outcome import Outcome
+from ptt.cohort.packing import Packed
+from ptt.cohort.task import Receipt, Task
+from ptt.study import Study, Subject
 
-SUBJECTS_A_WORKER = 4  # starting a process costs about as much as this many short recordings
-_SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
-    "summary": partial(tables.interval_summary, every_fiducial=True),
-    "quoted": tables.interval_summary,
-    "findings": tables.findings,
-    "phases": tables.phase_summary,
-    "gates": tables.gates,
-    "best_methods": tables.best_methods,
-    "lags": tables.lags,
-    "noncontact": noncontact.summary,
-    "beat_intervals": noncontact.paired_intervals,
-}
+FEWEST_FOR_WORKERS = 4  # starting a process costs about as much as this many short recordings
+CHECKING_THREADS = 4  # hashing waits on the disk, and lets other threads run
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What a cohort keeps of one subject: summaries, never waveforms."""
+class _Scratch:
+    """A temporary folder that lasts as long as any outcome that is read from it."""
 
-    subject: str
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    pressure: PressureAnalysis = field(default_factory=PressureAnalysis)
-    exclusion: str = ""  # why the subject adds nothing to the cohort's statistics
-    failed: bool = False
-
-    @property
-    def findings(self) -> pd.DataFrame:
-        return self.tables.get("findings", pd.DataFrame())
-
-
-def run_subject(study: Study, subject: str, *, out: Path | None, report: bool, save: bool) -> Outcome:
-    try:
-        results = analyse(study.subject(subject))
-        if save:
-            save_results(results, out, report=report)
-        summaries = {name: table(results) for name, table in _SUMMARIES.items()}
-    except InputError as error:
-        return Outcome(subject, exclusion=str(error), failed=True)
-    except Exception as error:  # a fault of ours must not cost the other subjects their run
-        exclusion = f"Unexpected {type(error).__name__}: {error}. run.ipynb shows where."
-        return Outcome(subject, exclusion=exclusion, failed=True)
-    return Outcome(subject, summaries, for_cohort(results.pressure), _exclusion(results, summaries["summary"]))
-
-
-def _exclusion(results: Results, summary: pd.DataFrame) -> str:
-    settings, joined = results.subject.settings, results.pressure.joined
-    if not any(beats.accepted.any() for beats in results.beats.values()):
-        return "No channel has usable beats."
-    if not results.intervals:
-        return ""
-    if not summary["beats"].any():
-        return "No interval could be measured."
-    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
-    if joined is None:
-        return "The reference gave no usable pressure." if kinds & {"pressure", *PRESSURES} else ""
-    if joined.pairs < settings.pressure.fewest_pairs:
-        gated = sum(results.pressure.gates.values())
-        return (
-            f"{counted(joined.pairs, 'pair')} of interval and pressure remained after the gates removed {gated:,}, and "
-            f"pressure.fewest_pairs is {settings.pressure.fewest_pairs}."
-        )
-    return ""
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="ptt-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
 def run_subjects(
-    study: Study, subjects: Sequence[str], out: Path | None, *, report: bool, jobs: int | None, save: bool = True
-) -> Iterator[Outcome]:
-    """Analyse each subject, in order. With no `jobs`, use as many cores as the cohort repays."""
-    run = partial(run_subject, study, out=out, report=report, save=save)
-    workers = min(jobs, len(subjects)) if jobs else min(os.cpu_count() or 1, len(subjects) // SUBJECTS_A_WORKER)
-    if workers <= 1:
-        yield from map(run, subjects)
-        return
-    with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
-        yield from pool.map(run, subjects)
+    study: Study,
+    subjects: Sequence[str],
+    out: Path | None,
+    *,
+    report: bool,
+    jobs: int | None,
+    save: bool = True,
+    scheduler: str | None = None,
+    notebooks: bool = False,
+) -> list[Outcome]:
+    """Each subject's outcome, in order. With neither `jobs` nor `scheduler`, every core is used."""
+    code_key()  # of the code as it is now, before a long run
+    outputs = outputs_key(report=report, notebooks=notebooks) if save else None
+    tasks = [
+        Task(_alone(study.subject(subject)), study.folder(out), outputs, report, notebooks) for subject in subjects
+    ]
+    with ThreadPoolExecutor(CHECKING_THREADS) as threads:
+        found = tqdm(
+            threads.map(Task.cached, tasks), "Checking", len(tasks), False, unit="subject", disable=None, delay=1
+        )
+        receipts = {task.subject.id: receipt for receipt, task in zip(found, tasks, strict=True) if receipt}
+    scratch = None if save else _Scratch()
+    tasks_left = [replace(t, out=scratch.path) if scratch else t for t in tasks if t.subject.id not in receipts]
+    with closing(_finishing(tasks_left, jobs, scheduler)) as finishing:
+        # Subjects from the cache are not counted, or the time left would come out too short.
+        for task, receipt in tqdm(
+            finishing, "Analysing", len(tasks_left), False, unit="subject", disable=None, smoothing=0.05
+        ):
+            receipts[task.subject.id] = receipt
+    return [_outcome(task.subject.id, receipts[task.subject.id], scratch) for task in tasks]
+
+
+def _alone(subject: Subject) -> Subject:
+    """Without the other participants, who would travel to a worker with every task."""
+    row = {subject.id: subject.details} if subject.id in subject.study.participants else {}
+    return replace(subject, study=replace(subject.study, subjects=(subject.id,), participants=row))
+
+
+def _finishing(
+    tasks: Sequence[Task], jobs: int | None, scheduler: str | None
+) -> Generator[tuple[Task, Receipt], None, None]:
+    if scheduler and tasks:
+        return run_on_cluster(tasks, scheduler, jobs)
+    workers = min(len(tasks), jobs or (cores() if len(tasks) >= FEWEST_FOR_WORKERS else 1))
+    return run_locally(tasks, workers) if workers > 1 else ((task, task.run()) for task in tasks)
+
+
+def _outcome(subject: str, receipt: Receipt, scratch: _Scratch | None) -> Outcome:
+    if receipt.entry is None:
+        return Outcome(subject, exclusion=receipt.failure, failed=True)
+    *_, content = Packed(receipt.entry.absolute(), scratch).root()
+    return Outcome(subject, **content, reused=receipt.reused)

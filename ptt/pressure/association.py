@@ -1,6 +1,6 @@
 """How each interval goes with each pressure in one subject, and what the cohort needs to know of that."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -76,7 +76,16 @@ COLUMNS += ["rho", "rho_ci_low", "rho_ci_high", "rho_p", "n"]
 
 
 def row(key: Key, scope: str, subject: str, pearson: Estimate, spearman: Estimate, n: int) -> tuple[object, ...]:
-    return (key[0].interval, key[0].fiducial, key[1], scope, subject, *astuple(pearson), *astuple(spearman), n)
+    return (
+        key[0].interval,
+        key[0].fiducial,
+        key[1],
+        scope,
+        subject,
+        *vars(pearson).values(),
+        *vars(spearman).values(),
+        n,
+    )
 
 
 def best_methods(joined: Joined, found: dict[Key, Association]) -> pd.DataFrame:

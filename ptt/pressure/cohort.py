@@ -7,10 +7,9 @@ import pandas as pd
 
 from ptt.pressure import accuracy, confounders, scopes
 from ptt.pressure.analysis import PressureAnalysis
+from ptt.pressure.cohort_trials import CohortTrials
 from ptt.pressure.joined import PRESSURES, Feature
-from ptt.pressure.population import population_trials
 from ptt.pressure.tables import rounded
-from ptt.pressure.trials import Case, Trial
 from ptt.study import Study
 from sensors.findings import Finding, counted
 
@@ -46,14 +45,8 @@ def relate_cohort(study: Study, subjects: Mapping[str, PressureAnalysis]) -> Coh
     keys = [(feature, pressure) for feature in quoted for pressure in pressures]
     traits, findings = confounders.traits(study.participants, settings.confounders)
 
-    trials: dict[tuple[Feature, str, str], dict[str, Trial]] = {}
-    for key in keys:
-        for subject, analysis in subjects.items():
-            for (feature, pressure, model), trial in analysis.trials.items():
-                if (feature, pressure) == key:
-                    trials.setdefault((*key, model), {})[subject] = trial
-        cases = {subject: Case(joined, *key, settings) for subject, joined in rows.items() if key in found[subject]}
-        trials |= {(*key, model): own for model, own in population_trials(cases, traits).items() if own}
+    trials = CohortTrials(subjects, settings, traits)
+    scores, grades = trials.score(keys)
 
     wanted = list(traits) if settings.confounders is None else [name.casefold() for name in settings.confounders]
     tables = {
@@ -62,8 +55,8 @@ def relate_cohort(study: Study, subjects: Mapping[str, PressureAnalysis]) -> Coh
         "comparisons": scopes.comparisons(found, quoted, pressures),
         "confounders": confounders.regression(found, keys, traits[wanted]),
         "ranges": confounders.against_range(found, keys),
-        "accuracy": accuracy.accuracy(trials),
-        "grades": accuracy.grades(trials),
+        "accuracy": scores,
+        "grades": grades,
     }
     findings += scopes.pooling_findings(tables["correlations"], quoted)
     if not subjects:
@@ -73,8 +66,8 @@ def relate_cohort(study: Study, subjects: Mapping[str, PressureAnalysis]) -> Coh
         findings.append(Finding("no_reference", message, "cohort"))
     elif len(subjects) < FEW_SUBJECTS:
         message = (
-            f"With {counted(len(subjects), 'subject')}, nothing can be said between subjects, and a model can hardly be "
-            "shown to beat the baseline. Each subject's own correlations and errors stand."
+            f"With {counted(len(subjects), 'subject')}, nothing can be said between subjects, and a model can hardly "
+            "be shown to beat the baseline. Each subject's own correlations and errors stand."
         )
         findings.append(Finding("too_few_subjects", message, "cohort"))
     return CohortPressure(

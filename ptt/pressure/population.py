@@ -10,12 +10,17 @@ from ptt.pressure.trials import Case, Trial, plain_form
 from sensors.signal import Floats
 
 FEWEST_FOR_TRAITS = 12  # other subjects: twice the model's six parameters
+POPULATION_MODELS = ("one_point", "age_sex", "published")
 
 
-def population_trials(cases: Mapping[str, Case], traits: pd.DataFrame) -> dict[str, dict[str, Trial]]:
-    """For each model, each subject's trial."""
-    models = {"one_point": _one_point(cases), "age_sex": _age_sex(cases, traits), "published": _published(cases)}
-    return {model: {subject: trial for subject, trial in trials.items() if trial} for model, trials in models.items()}
+def population_trials(model: str, cases: Mapping[str, Case], traits: pd.DataFrame) -> dict[str, Trial]:
+    """Each subject's trial of one of the `POPULATION_MODELS`."""
+    trials = (
+        _age_sex(cases, traits)
+        if model == "age_sex"
+        else {"one_point": _one_point, "published": _published}[model](cases)
+    )
+    return {subject: trial for subject, trial in trials.items() if trial}
 
 
 def _calibration_rows(case: Case) -> tuple[Floats, Floats]:
@@ -52,10 +57,10 @@ def _age_sex(cases: Mapping[str, Case], traits: pd.DataFrame) -> dict[str, Trial
         return {}
     means = np.array([x.mean() for x, _ in rows.values()])
     centre, scale = means.mean(), means.std() or 1.0
-    people = (known - known.mean()) / known.std().replace(0, 1)
+    people = dict(zip(known.index, ((known - known.mean()) / known.std().replace(0, 1)).to_numpy(), strict=True))
 
     def design(subject: str, x: Floats) -> Floats:
-        return np.kron(np.column_stack([np.ones(len(x)), (x - centre) / scale]), np.append(1, people.loc[subject]))
+        return np.kron(np.column_stack([np.ones(len(x)), (x - centre) / scale]), np.append(1, people[subject]))
 
     # Normal equations, each subject with the same weight, so that leaving one out is a subtraction.
     parts = {s: design(s, x).T @ np.column_stack([design(s, x), y]) / len(x) for s, (x, y) in rows.items()}

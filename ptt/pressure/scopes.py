@@ -83,10 +83,10 @@ def _pooled_ranks(samples: Sequence[Floats]) -> Estimate:
 
 def correlations(by_subject: BySubject, *, speed: bool = False) -> pd.DataFrame:
     """Every interval, fiducial and pressure at every scope. `n` counts rows, but subjects for `between`."""
-    rows = []
+    parts = []
     for key in dict.fromkeys(key for found in by_subject.values() for key in found if key[0].speed == speed):
         own = {subject: found[key] for subject, found in by_subject.items() if key in found}
-        rows += [row(key, "subject", subject, a.pearson, a.spearman, a.n) for subject, a in own.items()]
+        rows = [row(key, "subject", subject, a.pearson, a.spearman, a.n) for subject, a in own.items()]
         every = list(own.values())
         counts, means = np.array([a.n for a in every], dtype=np.float64), np.array([a.means for a in every])
         sums, total = np.array([a.terms[0].sum(axis=1) for a in every]), int(counts.sum())
@@ -102,7 +102,8 @@ def correlations(by_subject: BySubject, *, speed: bool = False) -> pd.DataFrame:
             row(key, "between", "", between(*means.T), between(*map(centred_ranks, means.T)), len(every)),
             row(key, "pooled", "", pooled(counts, means, sums), _pooled_ranks([a.sample for a in every]), total),
         ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+        parts.append(pd.DataFrame(rows, columns=COLUMNS))  # as tuples, half a million rows take five times the memory
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
 
 
 def pooling_findings(table: pd.DataFrame, quoted: Sequence[Feature]) -> list[Finding]:

@@ -65,7 +65,8 @@ def _halves(count: int) -> Floats:
 
 
 def _draws(count: int) -> Floats:
-    return _halves(max(count, BANDS))[:count]
+    """The first rows are the same whatever the size, so that a few sizes serve every count."""
+    return _halves(max(1 << (count - 1).bit_length(), BANDS))[:count]
 
 
 def correlation(terms: Floats, *, alike: bool = False) -> Estimate:

@@ -1,0 +1,72 @@
+"""What a cohort keeps of one subject: summaries, never waveforms."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import pandas as pd
+
+from ptt import noncontact, tables
+from ptt.pressure.analysis import PressureAnalysis
+from ptt.pressure.cohort import for_cohort
+from ptt.pressure.joined import PRESSURES
+from ptt.provenance import subject_inputs
+from ptt.results import Results
+from sensors.findings import counted
+
+_SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
+    "summary": partial(tables.interval_summary, every_fiducial=True),
+    "quoted": tables.interval_summary,
+    "findings": tables.findings,
+    "phases": tables.phase_summary,
+    "gates": tables.gates,
+    "best_methods": tables.best_methods,
+    "lags": tables.lags,
+    "beats": tables.beat_summary,
+    "inputs": lambda results: subject_inputs(results.subject),
+    "noncontact": noncontact.summary,
+    "beat_intervals": noncontact.paired_intervals,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """After a run, its tables and arrays are read from the cache as they are asked for."""
+
+    subject: str
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    pressure: PressureAnalysis = field(default_factory=PressureAnalysis)
+    exclusion: str = ""  # why the subject adds nothing to the cohort's statistics
+    failed: bool = False
+    key: str = ""  # the hash of all that it depends on
+    reused: bool = False  # from an earlier run
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        return self.tables["findings"] if "findings" in self.tables else pd.DataFrame()
+
+
+def summarise(results: Results) -> Outcome:
+    summaries = {name: table(results) for name, table in _SUMMARIES.items()}
+    exclusion = _exclusion(results, summaries["summary"])
+    return Outcome(results.subject.id, summaries, for_cohort(results.pressure), exclusion)
+
+
+def _exclusion(results: Results, summary: pd.DataFrame) -> str:
+    settings, joined = results.subject.settings, results.pressure.joined
+    if not any(beats.accepted.any() for beats in results.beats.values()):
+        return "No channel has usable beats."
+    if not results.intervals:
+        return ""
+    if not summary["beats"].any():
+        return "No interval could be measured."
+    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
+    if joined is None:
+        return "The reference gave no usable pressure." if kinds & {"pressure", *PRESSURES} else ""
+    if joined.pairs < settings.pressure.fewest_pairs:
+        gated = sum(results.pressure.gates.values())
+        return (
+            f"{counted(joined.pairs, 'pair')} of interval and pressure remained after the gates removed {gated:,}, and "
+            f"pressure.fewest_pairs is {settings.pressure.fewest_pairs}."
+        )
+    return ""
