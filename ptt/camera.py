@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ptt.results import Results
@@ -28,7 +29,7 @@ def camera_summary(results: Results) -> pd.DataFrame:
             name,
             TRACKERS[traces.footage.tracker] if traces.footage else "extracted elsewhere",
             traces.footage.frames if traces.footage else len(traces),
-            traces.footage.dropped if traces.footage else None,
+            traces.footage.dropped if traces.footage else np.nan,
             beats.colour,
             len(beats),
             int(beats.accepted.sum()),
@@ -37,4 +38,4 @@ def camera_summary(results: Results) -> pd.DataFrame:
         )
         for name, traces, beats in cameras(results)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS).astype({"dropped": "Int64"})
+    return pd.DataFrame(rows, columns=COLUMNS)

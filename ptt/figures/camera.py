@@ -33,7 +33,11 @@ def skin(results: Results) -> StudyFigure:
                 note(picture, "extracted elsewhere")
                 picture.set_axis_off()
             bars.barh(traces.patches, 100 * beats.weights, color=tint, lw=0)
-            bars.set(xlabel="Weight (%)", xlim=(0, None), ylim=(max(len(traces.patches), 4) - 0.4, -0.6))
+            bars.set(
+                xlabel="Weight (%)",
+                xlim=(0, 105 * (beats.weights.max() or 1)),
+                ylim=(max(len(traces.patches), 4) - 0.4, -0.6),
+            )
             bars.tick_params(axis="y", length=0, labelsize=8)
     return figure
 
@@ -68,9 +72,8 @@ def pulse_spectrum(results: Results) -> StudyFigure:
     found = list(cameras(results))
     origin_s, label = time_axis(results)
     with panels(results, len(found), 1.5, sharex=True) as (figure, grid):
-        for axes, (name, traces, beats) in zip(grid[:, 0], found, strict=True):
+        for axes, (name, _, beats) in zip(grid[:, 0], found, strict=True):
             axes.set(title=f"{name}, method {beats.colour}" if beats.colour else name, ylabel="Rate (bpm)")
-            axes.set_xlim(traces.start_s - origin_s, traces.start_s + traces.duration_s - origin_s)
             if not np.isfinite(beats.wave.values).any():
                 note(axes, "no skin in view")
                 continue
@@ -86,6 +89,7 @@ def pulse_spectrum(results: Results) -> StudyFigure:
             axes.plot(*points[:, ~sound & (intervals_s < LONGEST_BEAT_S)], "x", ms=3, color=REJECTED, label="rejected")
             axes.set_ylim(extent[2:])
         for axes in grid[-1:, 0]:
-            axes.set_xlabel(label)
+            spans_s = np.array([(traces.start_s, traces.start_s + traces.duration_s) for _, traces, _ in found])
+            axes.set(xlabel=label, xlim=(spans_s.min() - origin_s, spans_s.max() - origin_s))
         legend(figure, 2)
     return figure

@@ -111,17 +111,23 @@ class CameraChannel(ChannelSettings):
                 stamps_s=self.stamps_s(path),
                 rate_hz=self.rate_hz,
                 slowed_by=self.slowed_by,
-                model=self.model and path.parent / self.model.expanduser(),
+                model=self.model_file(path),
                 progress=True,
             )
         except SettingError as error:
             raise SettingError(error.problem, f"channels.{name}.{error.setting}", error.cure) from None
 
-    def stamps_s(self, video: Path) -> Times | None:
+    def model_file(self, video: Path) -> Path | None:
+        return self.model and video.parent / self.model.expanduser()
+
+    def stamps_file(self, video: Path) -> Path | None:
         if self.timestamps is None:
             return None
-        path = video.parent / self.timestamps.replace("{name}", video.name if video.is_dir() else video.stem)
-        return read_stamps(path, self.timestamps_column, self.timestamps_unit)
+        return video.parent / self.timestamps.replace("{name}", video.name if video.is_dir() else video.stem)
+
+    def stamps_s(self, video: Path) -> Times | None:
+        path = self.stamps_file(video)
+        return None if path is None else read_stamps(path, self.timestamps_column, self.timestamps_unit)
 
     def detect(self, signal: Signal, guide: Beats | None) -> Beats:
         assert isinstance(signal, Traces)

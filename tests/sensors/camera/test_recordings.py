@@ -27,7 +27,9 @@ def test_a_clear_real_pulse_gives_the_contact_sensors_beats(recordings, tmp_path
     beats = camera_beats(traces_in(tmp_path / "rgb.csv", "t", ["rgb"]))
     times_s, true_s = beats.times_s[beats.accepted], contact_beats(folder / "ground_truth.txt").times_s
     delay_s = np.median(true_s[np.abs(times_s[:, None] - true_s).argmin(axis=1)] - times_s)
-    assert f1(times_s + delay_s, true_s, 0.1) >= 0.98
+    score = f1(times_s + delay_s, true_s, 0.1)
+    print(f"F1 {score:.3f} by {beats.colour}")
+    assert score >= 0.98
 
 
 def test_compressed_video_gives_the_right_rate_or_says_that_it_cannot(recordings):
@@ -37,6 +39,7 @@ def test_compressed_video_gives_the_right_rate_or_says_that_it_cannot(recordings
         beats = camera_beats(traces_in(path, "t_s", patches))
         true_bpm = contact_beats(path.with_name(path.name.replace("rgb.csv", "ground_truth.txt"))).rate_bpm
         close = abs(beats.rate_bpm - true_bpm) < 5
+        print(f"{path.name}: {beats.rate_bpm:.1f} against {true_bpm:.1f} bpm, {sorted(codes(beats))}")
         assert close or "low_quality" in codes(beats), path.name
         right += close
     assert right >= 5
