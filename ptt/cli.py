@@ -37,25 +37,31 @@ def run(
         bool, typer.Option("--no-report", help="Write the tables, but no figure or document.")
     ] = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="How many subjects to run at once.")] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster: its address, or its scheduler file."),
+    ] = None,
+    notebooks: Annotated[bool, typer.Option("--notebooks", help="Also execute each subject's notebooks.")] = False,
 ) -> None:
     """Analyse a study's subjects, and write their results."""
-    from tqdm import tqdm
-
-    from ptt.cohort import gather, run_subjects, save_cohort
+    from ptt.cohort import run_subjects, update_cohort
     from ptt.study import load_study
     from sensors.findings import counted
 
     with _short_errors():
         loaded = load_study(study)
         subjects = list(dict.fromkeys(loaded.subject(wanted).id for wanted in subject or loaded.subjects))
-        running = run_subjects(loaded, subjects, out, report=not no_report, jobs=jobs)
-        outcomes = list(tqdm(running, total=len(subjects), unit="subject", leave=False, disable=None))
+        outcomes = run_subjects(
+            loaded, subjects, out, report=not no_report, jobs=jobs, scheduler=scheduler, notebooks=notebooks
+        )
         if not subject:
-            save_cohort(gather(loaded, outcomes), out, report=not no_report)
+            update_cohort(loaded, outcomes, out, report=not no_report)
     failed = [outcome for outcome in outcomes if outcome.failed]
     done = counted(len(outcomes) - len(failed), "simulated subject" if loaded.simulated else "subject")
     findings = counted(sum(len(outcome.findings) for outcome in outcomes), "finding")
     typer.echo(f"Analysed {done}, with {findings}. Results are in {loaded.folder(out)}.")
+    if reused := sum(outcome.reused for outcome in outcomes):
+        typer.echo(f"{counted(reused, 'subject')} had not changed, and came from the cache.")
     for outcome in failed:
         typer.echo(f"Subject {outcome.subject} failed: {outcome.exclusion}", err=True)
     raise typer.Exit(bool(failed))

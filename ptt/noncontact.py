@@ -26,7 +26,7 @@ SUMMARY_COLUMNS = [
     *(f"{name}_{part}" for name in SERIES for part in ("ms", "sd_ms", "n")),
     "device_delay",
 ]
-PAIR_COLUMNS = ["subject", "first", "second", "first_ms", "second_ms"]
+PAIR_COLUMNS = ["subject", "first", "second", "channel", "first_ms", "second_ms"]
 AGREEMENT_COLUMNS = ["first", "second", "intervals", "r", "bias_ms", "sd_ms"]
 USUAL_BEATS = 21
 
@@ -108,7 +108,7 @@ def _beat_intervals_ms(beats: Beats) -> Floats:
 
 
 def paired_intervals(*subjects: Results) -> pd.DataFrame:
-    """Each beat interval as two sensors saw it, for every two sensors."""
+    """Each beat interval as two sensors saw it, for every two sensors. `channel` is the second's."""
     parts = []
     for results in subjects:
         for (first, start), (second, end) in combinations(channels(results).items(), 2):
@@ -118,6 +118,7 @@ def paired_intervals(*subjects: Results) -> pd.DataFrame:
                 results.subject.id,
                 first,
                 second,
+                end,
                 _beat_intervals_ms(results.beats[start]),
                 1000 * np.diff(ends_s),
             )

@@ -77,7 +77,7 @@ def _connected(scheduler: str) -> Any:
     if in_file and not Path(scheduler).is_file():  # Dask would wait for it for good
         raise InputError(f"There is no scheduler file {scheduler}.")
     try:
-        return Client(**{"scheduler_file" if in_file else "address": scheduler}, set_as_default=False)
+        return Client(**{"scheduler_file" if in_file else "address": scheduler}, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(
             f"No Dask scheduler answers at {scheduler} ({error}). Give an address such as tcp://HOST:8786, or leave "

@@ -48,7 +48,7 @@ def subject_key(subject: Subject) -> str:
     others: dict[str, set[str] | bool] = {"subjects": True, "per_subject": True, "simulate": {"subjects"}}
     return _key(
         [(path.name, file_digest(path)) for path in input_files(subject)],
-        subject.settings.model_dump_json(exclude=others),  # type: ignore[arg-type]
+        subject.settings.model_dump_json(exclude=others),
         [subject.study.name, subject.id, dict(subject.details), list(subject.study.settings.intervals)],
         code_key(),
     )

@@ -23,6 +23,7 @@ _SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "best_methods": tables.best_methods,
     "lags": tables.lags,
     "beats": tables.beat_summary,
+    "methods": tables.methods,
     "inputs": lambda results: subject_inputs(results.subject),
     "noncontact": noncontact.summary,
     "beat_intervals": noncontact.paired_intervals,

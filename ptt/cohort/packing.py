@@ -114,12 +114,14 @@ class Packed:
             file.seek(start)
             return np.frombuffer(file.read(size), dtype).reshape(shape)  # which refuses arrays of objects
         if kind == "frame":
-            return pd.DataFrame(
-                {name: pd.Series(self._built(cells, file), dtype=dtype) for name, dtype, cells in parts}
-            )
+            return pd.DataFrame({name: _column(self._built(cells, file), dtype) for name, dtype, cells in parts})
         if kind == "mapping":
             return _OnDisk(self, _positions(parts[0]), self._built(parts[1], file))
         return _instance(kind, [self._built(part, file) for part in parts])
+
+
+def _column(cells: Any, dtype: str) -> Any:
+    return cells if isinstance(cells, np.ndarray) else pd.Series(cells, dtype=dtype)
 
 
 def _instance(kind: str, parts: list[Any]) -> Any:

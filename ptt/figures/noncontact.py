@@ -1,6 +1,7 @@
 """Figures of the noncontact study, after Figures 4 to 6 of Yoshioka 2020."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from ptt.figures.theme import MOST_VECTOR_POINTS, REJECTED, StudyFigure, colour,
 from ptt.figures.waves import signals
 from ptt.results import Results
 from ptt.study.schema import IntervalSettings
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
 
 SHOWN_S = 2.2  # two beats, so that a transit time of 20 ms is still a visible bar
 
@@ -36,20 +40,19 @@ def noncontact_timing(results: Results, start_s: float | None = None, seconds: f
     return figure
 
 
-def beat_agreement(*subjects: Results) -> StudyFigure:
-    """Beat intervals by one sensor against another, for every two. Several subjects are pooled."""
-    pairs = noncontact.paired_intervals(*subjects)
+def beat_agreement(results: "Results | Cohort") -> StudyFigure:
+    """Beat intervals by one sensor against another, for every two. A cohort's subjects are pooled."""
+    if isinstance(results, Results):
+        pairs = noncontact.paired_intervals(results)
+    else:
+        parts = [outcome.tables["beat_intervals"] for outcome in results.outcomes if not outcome.failed]
+        pairs = noncontact.joined(parts, noncontact.PAIR_COLUMNS)
     rows = noncontact.agreement_of(pairs).to_dict("records")
     columns = 2 if len(rows) > 1 else 1
-    with panels(subjects[0], -(-len(rows) // columns), 1.9, columns) as (figure, grid):
-        if len(subjects) > 1:
-            study = subjects[0].subject.study
-            title = f"{len(subjects)} {'simulated ' * study.simulated}subjects of study {study.name}"
-            figure.suptitle(title, x=0.99, ha="right", fontsize=8, color=REJECTED)
+    with panels(results, -(-len(rows) // columns), 2.0, columns) as (figure, grid):
         for axes, row in zip(grid.ravel(), rows, strict=False):
             own = pairs[(pairs["first"] == row["first"]) & (pairs["second"] == row["second"])]
-            lead = next(results for results in subjects if results.subject.id == own["subject"].iloc[0])
-            tint, dense = colour(lead, noncontact.channels(lead)[row["second"]]), len(own) > MOST_VECTOR_POINTS
+            tint, dense = colour(results, own["channel"].iloc[0]), len(own) > MOST_VECTOR_POINTS
             axes.plot(own["first_ms"], own["second_ms"], ".", color=tint, ms=1 if dense else 3, rasterized=dense)
             limits = min(*axes.get_xlim(), *axes.get_ylim()), max(*axes.get_xlim(), *axes.get_ylim())
             axes.plot(limits, limits, color=REJECTED, lw=0.5, zorder=0)

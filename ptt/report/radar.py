@@ -1,5 +1,7 @@
 """The report's sections on the radar and on the noncontact study."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,10 @@ from ptt import figures, noncontact, tables
 from ptt.report.document import Block, Picture, Table
 from ptt.results import Results
 
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
+
+MOST_SUBJECTS = 40
 REFERENCE = (
     "Reference: Yoshioka M, Bounyong S. Analysis of pulse transit time derived from imaging photoplethysmography and "
     "microwave sensor-based ballistocardiography. CVPR Workshops, 2020."
@@ -72,11 +78,46 @@ def noncontact_blocks(results: Results) -> tuple[Block, ...]:
         Picture(
             "noncontact", "The sensors on one time axis, with one beat's intervals.", figures.noncontact_timing(results)
         ),
+        *_agreement(results, noncontact.agreement(results)),
+    )
+
+
+def cohort_noncontact_blocks(cohort: "Cohort") -> tuple[Block, ...]:
+    if "noncontact" not in cohort.tables:
+        return ()
+    table = cohort.tables["noncontact"]
+    table = pd.concat([table[:-1][:MOST_SUBJECTS], table[-1:]])
+    closing = "Means ± SDs in ms; the last row is over the subjects' means. noncontact.csv has every subject."
+
+    def part(names: dict[str, str]) -> pd.DataFrame:
+        columns = {
+            word: [_mean_and_sd(*pair) for pair in zip(table[f"{name}_ms"], table[f"{name}_sd_ms"], strict=True)]
+            for name, word in names.items()
+            if table[f"{name}_n"].any()
+        }
+        return table[["subject"]].assign(**columns)
+
+    timings = part({name: name for name in ("pat", "pep", "camera_error", "ptt")})
+    pressures = table[["sbp_mmhg", "dbp_mmhg"]].dropna(axis="columns", how="all").round()
+    return (
+        Table("noncontact_timings", f"Table I of Yoshioka 2020. {closing}", timings.assign(**dict(pressures.items()))),
         Table(
-            "beat_agreement",
-            "Agreement of beat intervals. Bias and SD are those of the second sensor's interval less the first's.",
-            noncontact.agreement(results),
+            "noncontact_beats",
+            "The same table's beat intervals by each sensor, in ms.",
+            part({f"{kind}_beat": word for kind, word in noncontact.SENSORS.items()}),
         ),
+        *_agreement(cohort, cohort.tables["beat_agreement"]),
+    )
+
+
+def _mean_and_sd(mean_ms: float, sd_ms: float) -> str:
+    return "\N{EN DASH}" if np.isnan(mean_ms) else f"{mean_ms:.0f}" + f" ± {sd_ms:.0f}" * bool(np.isfinite(sd_ms))
+
+
+def _agreement(results: "Results | Cohort", rows: pd.DataFrame) -> tuple[Block, ...]:
+    caption = "Agreement of beat intervals. Bias and SD are those of the second sensor's interval less the first's."
+    return (
+        Table("beat_agreement", caption, rows.replace({"first": noncontact.SENSORS, "second": noncontact.SENSORS})),
         Picture("beat_agreement", "Each beat interval as two sensors saw it.", figures.beat_agreement(results)),
         REFERENCE,
     )

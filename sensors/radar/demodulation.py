@@ -19,7 +19,9 @@ Coupling = Literal["auto", "dc", "ac"]
 TRACE_HZ = 40.0  # follows the breathing round the ellipse, with most of the noise averaged away
 STRETCH_S = (5.0, 60.0)  # a fit needs a breath, and offsets drift
 FEWEST_POINTS = 40
-ON_ARCS = 0.3  # of the time, which shows DC coupling
+ON_ARCS = (0.3, 0.8)  # the share of the time that shows DC coupling: away from zero, and around it
+ROUGH_S = 0.01
+LARGE = 2.0  # a radius, against the roughness
 SLOW_HZ = 2.0
 SLOW = 0.3  # the motion above that frequency, against all of it
 CENTRED, FAR_OFF = 0.5, 10.0  # the distance of the points from zero, against their spread
@@ -62,7 +64,7 @@ def demodulate(i: Signal, q: Signal, masked: Fault, coupling: Coupling, carrier_
     still = np.isfinite(points) & ~masked.touches(times_s, times_s)
     times_s, points = times_s[still], points[still]
     stretches = [s for span in pairwise(_borders_s(i, masked)) for s in _fitted(times_s, points, *span)]
-    if coupling == "ac" or (coupling == "auto" and not _dc_coupled(stretches, slow_i, slow_q)):
+    if coupling == "ac" or (coupling == "auto" and not _dc_coupled(stretches, slow_i, slow_q, _roughness(i, q))):
         return Demodulated("ac", tuple(replace(s, arc=None) for s in stretches), _along_axis(i, q))
 
     radius = median(np.array([s.arc.radius for s in stretches if s.arc]))
@@ -98,7 +100,15 @@ def _fitted(times_s: Times, points: Points, start_s: float, end_s: float) -> lis
     return halves if any(half.arc for half in halves) else [whole]
 
 
-def _dc_coupled(stretches: list[Stretch], i: Signal, q: Signal) -> bool:
+def _roughness(i: Signal, q: Signal) -> float:
+    """The size of the noise and the heart sounds together, from second differences at a sample of places."""
+    step = i.samples(ROUGH_S)
+    places = np.arange(step, len(i) - step, 1 + len(i) // 20_000)
+    bends = np.hypot(*(v[places - step] - 2 * v[places] + v[places + step] for v in (i.values, q.values)))
+    return float(np.percentile(bends[np.isfinite(bends)], 95)) if np.isfinite(bends).any() else 0.0
+
+
+def _dc_coupled(stretches: list[Stretch], i: Signal, q: Signal, roughness: float) -> bool:
     """DC-coupled points lie on an arc. One too short to curve is still thin, and away from zero."""
     stretches = [s for s in stretches if len(s.points) >= FEWEST_POINTS]
     counts = np.array([len(s.points) for s in stretches])
@@ -108,7 +118,9 @@ def _dc_coupled(stretches: list[Stretch], i: Signal, q: Signal) -> bool:
     offset = np.median([abs(s.points.mean()) for s in stretches])
     fast = np.hypot(*(zero_phase(part, design(i.rate_hz, (SLOW_HZ, np.inf))).values for part in (i, q)))
     slow, centred = median(fast) < SLOW * along, offset < CENTRED * along
-    if counts[[s.arc is not None for s in stretches]].sum() > ON_ARCS * counts.sum():
+    # What breathing leaks through a coupling can curve too, but is no larger than the heartbeat.
+    on_arcs = counts[[s.arc is not None and s.arc.radius > LARGE * roughness for s in stretches]].sum() / counts.sum()
+    if on_arcs > ON_ARCS[int(centred)]:
         return bool(slow or not centred)
     return bool(across < THIN * along and not centred and (slow or offset > FAR_OFF * along))
 

@@ -26,6 +26,7 @@ TINY = 1e-200
 # A frequency repeats from beat to beat if the average has this much of the power of the rest, and if
 # that is this many times what chance leaves in an average.
 REPEATING, BEYOND_CHANCE = 0.5, 12.0
+REPEATING_TURNED = 2.5  # turning beats over to match makes even a random vibration repeat a little
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +133,9 @@ def _aligned(
         sizes = (spectra[good] @ np.conj(average)).real / (power.sum() + TINY)
         rest = np.median(np.abs(spectra[good] - sizes[:, None] * average) ** 2, axis=0) / np.log(2)
         rest += 1e-6 * power.max() + TINY
-        repeats = (power > max(REPEATING, BEYOND_CHANCE / good.sum()) * rest) & (hz < highest_hz)
+        repeats = (power > max(REPEATING if signed else REPEATING_TURNED, BEYOND_CHANCE / good.sum()) * rest) & (
+            hz < highest_hz
+        )
         others = average - good[:, None] * (spectra - average) / (good.sum() - 1)
         fits = ((spectra * np.conj(others) * repeats / rest) @ turns).real
         # Student's t, so that a clear wave can overrule a start that noise has pulled far off.

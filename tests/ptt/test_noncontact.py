@@ -7,10 +7,10 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import ptt
-from ptt.cli import app
+from ptt.cohort import analyse_cohort, save_cohort
+from ptt.report.radar import cohort_noncontact_blocks
 from ptt.simulate import PulseWave, record_ecg, record_pulse, record_radar
 from ptt.simulate.face import FACE_SITE, Scene
 from ptt.simulate.noncontact import elderly_heart, write_session
@@ -75,8 +75,8 @@ def test_beat_intervals_agree_between_all_four_sensors(cohort):
     agreement = ptt.noncontact.agreement(*cohort)
     assert len(agreement) == 6
     assert agreement["r"].min() > 0.98
-    figure = ptt.figures.beat_agreement(*cohort)
-    assert [len(axes.lines[0].get_xdata()) for axes in figure.axes] == agreement["intervals"].tolist()
+    drawn = [len(axes.lines[0].get_xdata()) for axes in ptt.figures.beat_agreement(cohort[0]).axes]
+    assert drawn == ptt.noncontact.agreement(cohort[0])["intervals"].tolist()
 
 
 def test_one_figure_shows_the_four_sensors_and_the_three_intervals(cohort):
@@ -92,11 +92,15 @@ def test_a_cohort_gets_table_one_with_its_cuff_pressures(folder, tmp_path):
         (folder / f"sub-{number}" / "cuff.csv").write_text(f"t,sbp\n0,{110 + number}\n20,{120 + number}\n")
     cuff = '  cuff: {path: "sub-{subject}/cuff.csv", time: t, channels: {sbp: {kind: sbp}}}\n'
     study = study_of(folder, RADAR, CONTACT, TRACES, cuff)
-    assert CliRunner().invoke(app, ["run", str(study.path), "--no-report", "--out", str(tmp_path)]).exit_code == 0
+    whole = analyse_cohort(study, jobs=1)
+    save_cohort(whole, tmp_path, report=False)
     table = pd.read_csv(tmp_path / "cohort" / "noncontact.csv", index_col="subject")
     assert table["sbp_mmhg"].to_dict() == {"1": 116, "2": 117, "3": 118, "all": 117}
     assert table.loc["all", "ptt_sd_ms"] == pytest.approx(table["ptt_ms"][:3].std(), abs=0.1)
-    assert len(pd.read_csv(tmp_path / "cohort" / "beat_agreement.csv")) == 6
+    timings, _, _, pooled, _ = cohort_noncontact_blocks(whole)
+    assert timings.rows["ptt"].iloc[-1] == f"{table.loc['all', 'ptt_ms']:.0f} ± {table.loc['all', 'ptt_sd_ms']:.0f}"
+    drawn = [len(axes.lines[0].get_xdata()) for axes in pooled.figure.axes]
+    assert drawn == pd.read_csv(tmp_path / "cohort" / "beat_agreement.csv")["intervals"].tolist()
 
 
 def test_an_ecg_in_the_study_guides_the_radar_only_when_asked(folder, cohort):

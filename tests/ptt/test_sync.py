@@ -114,7 +114,8 @@ def test_triggers_give_the_one_clock_result_within_2_ms(analyse, one_clock, even
 def test_the_audit_says_how_a_pair_was_aligned(analyse):
     results = analyse(BY_TRIGGERS, b=np.append(TRIGGERS_S, 100.0))
     account, _, picture = audit_blocks(results)
-    assert "by 5 triggers that sync_b shares with sync_a (1 more had no partner): 17.00" in account
+    assert "by 5 triggers that sync_b shares with sync_a (1 more had no partner)" in account
+    assert results.clocks["hand"].offset_s == pytest.approx(LATE_S, abs=1 / RATE_HZ)
     assert picture.figure.axes[0].lines[0].get_xdata() == pytest.approx(TRIGGERS_S, abs=1 / RATE_HZ)
     row = ptt.tables.timing_audit(results).iloc[0]
     assert row[["from", "to", "aligned_by", "trust"]].tolist() == ["ecg", "finger", "triggers", "level"]

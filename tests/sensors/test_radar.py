@@ -58,6 +58,14 @@ def test_no_distance_is_a_blind_spot(heart, sixteenths, coupling_hz):
     assert codes(beats) == ({"ac_coupled"} if coupling_hz else set())
 
 
+@pytest.mark.parametrize("phase_scatter", [0.1, 9])
+def test_breathing_that_leaks_through_a_coupling_is_not_taken_for_an_arc(heart, phase_scatter):
+    chest, radar = replace(SOUNDS_ONLY, phase_scatter=phase_scatter), Radar(distance_m=0.70155, coupling_hz=5)
+    beats = radar_beats(*record_radar(heart, chest, radar, seed=2))
+    assert beats.demodulated.coupling == "ac"
+    assert_timed(beats, heart)
+
+
 def test_the_points_of_a_swelling_sound_lie_where_its_shape_puts_them(heart):
     # A raised cosine of 80 ms starts 20 ms before ejection: half way up at 0 ms, and at its peak at 20 ms.
     beats = radar_beats(*record_radar(heart, SOUNDS_ONLY, seed=2))
