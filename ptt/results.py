@@ -31,6 +31,11 @@ class Results:
     markers: Mapping[str, Markers] = field(default_factory=dict)  # of marker and trigger channels
     clocks: Mapping[str, Clock] = field(default_factory=dict)  # by recording; all times here are already the study's
 
+    @property
+    def lead(self) -> Beats:
+        """The beats that tell the heart's rate best: an ECG's, if it has any that were accepted."""
+        return max(self.beats.values(), key=lambda beats: (beats.accepted.any(), beats.event == "depolarisation"))
+
     def __repr__(self) -> str:
         return f"Results({self.subject.title}: {', '.join([*self.signals, *self.intervals])})"
 

@@ -222,3 +222,21 @@ def continuous_summary(results: Results) -> pd.DataFrame:
         rows.append((name, len(found.beats.times_s), *moments_ms, *np.round(correlations, 2)))
     columns = ["interval", "beats", "ptt_ms", "ptt_sd_ms", "cptt_ms", "cptt_sd_ms", "r", "r_pressure", "r_pulsation"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def descriptives(results: Results) -> pd.DataFrame:
+    """The mean, SD and range of each pressure, and of each interval and its PWV at every fiducial."""
+    joined_ = results.pressure.joined
+    series = (
+        {(name, "", "mmHg"): joined_.smooth(values) for name, values in joined_.pressures.items()} if joined_ else {}
+    )
+    for name, found in results.intervals.items():
+        for fiducial, timing in found.timings.items():
+            series[name, fiducial, "ms"] = timing.accepted_ms
+            series[name, fiducial, "m/s"] = found.pwv_m_s(fiducial)
+    rows = [
+        (*key, len(known), known.mean(), known.std(ddof=1) if len(known) > 1 else np.nan, np.ptp(known))
+        for key, values in series.items()
+        if len(known := values[np.isfinite(values)])
+    ]
+    return pd.DataFrame(rows, columns=["measure", "fiducial", "unit", "n", "mean", "sd", "range"]).round(2)

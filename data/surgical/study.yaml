@@ -19,7 +19,6 @@ intervals:  # the paper's points 1 to 4 are the fiducials foot, peak, max_slope 
   ptt:     {from: artery, to: finger, average_beats: 10, start_at: foot, estimators: []}
 
 exclude:
-  missing_channels: true
   shorter_than_s: 1800
   rate_outside_bpm: [40, 200]
 

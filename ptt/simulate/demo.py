@@ -8,7 +8,7 @@ import numpy as np
 from ptt.simulate import devices
 from ptt.simulate.chest import record_chest
 from ptt.simulate.face import Scene, record_face
-from ptt.simulate.files import write_cohort, write_signals
+from ptt.simulate.files import write_signals
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
 from ptt.simulate.pulse import SITES, PulseWave
 from ptt.simulate.radar import Movement, Radar, record_radar
@@ -104,7 +104,3 @@ def demo(folder: Path, number: int, seed: int) -> dict[str, object]:
         )
     age = np.random.default_rng([seed, number, 9]).integers(21, 70)  # it has no effect on the recordings
     return {"age": age, "sex": "FM"[number % 2], "note": f"simulated: {CASES[_case(number) - 1]}"}
-
-
-def write_demo(study_folder: Path, subjects: int, seed: int) -> None:
-    write_cohort(study_folder, demo, subjects, seed)

@@ -5,7 +5,6 @@ They show that a study file works. Their physiology is the simulator's own, and 
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -141,7 +140,6 @@ def surgical(folder: Path, number: int, seed: int) -> Row:
     return subject.row | {"hypertension": int(subject.person.sbp_mmhg > 135), "diabetes": int(rng.random() < 0.2)}
 
 
-DesignName = Literal["demo", "wrist_finger", "finger_toe", "noncontact", "surgical"]
 DESIGNS: dict[str, Design] = {
     design.__name__: design for design in (demo, wrist_finger, finger_toe, noncontact, surgical)
 }

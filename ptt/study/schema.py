@@ -51,7 +51,16 @@ class IntervalSettings(Settings):
     """How far either way a beat's partner is looked for."""
 
 
+class Exclusion(Settings):
+    shorter_than_s: float | None = Field(None, gt=0)
+    """Exclude a subject any of whose waveforms lasts less than this."""
+    rate_outside_bpm: tuple[float, float] | None = None
+    """Exclude a subject whose heart rate lies outside `[lowest, highest]`."""
+
+
 class Simulation(Settings):
+    design: Literal["demo", "wrist_finger", "finger_toe", "noncontact", "surgical"] = "demo"
+    """Whose sensors and protocol to simulate."""
     subjects: int = Field(8, ge=1, le=99)
     """How many subjects to simulate."""
     seed: int = Field(0, ge=0)
@@ -73,6 +82,8 @@ class StudySettings(Settings):
     """The protocol, baseline first. With `markers`, each marker starts a phase that is named by its label."""
     pressure: PressureSettings = PressureSettings.model_validate({})
     """How intervals are related to blood pressure."""
+    exclude: Exclusion | None = None
+    """Rules that keep a subject out of the cohort's statistics. The subject's own results are still written."""
     per_subject: dict[str, dict[str, dict[str, Any] | None]] = Field(default_factory=dict)
     """For a subject's id and a channel's or recording's name, settings that differ, or `null` to leave it out."""
     simulate: Simulation | None = None
