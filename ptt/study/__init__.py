@@ -100,9 +100,10 @@ def load_study(path: str | PathLike[str]) -> Study:
         raise InputError(f"There is no study file {path}.")
     settings = validated(read_yaml(path), path)
     if settings.simulate:
-        from ptt.simulate.demo import write_demo
+        from ptt.simulate.files import write_cohort
+        from ptt.simulate.papers import DESIGNS
 
-        write_demo(path.parent, settings.simulate.subjects, settings.simulate.seed)
+        write_cohort(path.parent, DESIGNS[settings.simulate.design], settings.simulate.subjects, settings.simulate.seed)
     name = check_folder_name(settings.name or path.resolve().parent.name, f"{path}: the name")
     table = read_participants(path.parent / settings.subjects) if isinstance(settings.subjects, str) else None
     listed = settings.subjects if isinstance(settings.subjects, list) else None
