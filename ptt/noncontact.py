@@ -88,8 +88,9 @@ def _row(results: Results) -> dict[str, object]:
 
 def _mean_mmhg(results: Results, kind: str) -> float:
     """The mean of the readings, as the paper's two of a cuff, or else of a waveform's beats."""
-    settings, measure = results.subject.settings.channels, f"{kind}_mmhg"
-    sources = [readings.values for name, readings in results.readings.items() if settings[name].kind == kind]
+    recordings, measure = results.subject.settings.recordings.values(), f"{kind}_mmhg"
+    kinds = {name: channel.kind for recording in recordings for name, channel in recording.channels.items()}
+    sources = [readings.values for name, readings in results.readings.items() if kinds[name] == kind]
     sources += [beats.measures[measure] for beats in results.beats.values() if measure in beats.measures]
     return next((float(np.nanmean(values)) for values in sources if np.isfinite(values).any()), np.nan)
 

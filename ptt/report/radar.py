@@ -72,7 +72,7 @@ def noncontact_blocks(results: Results) -> tuple[Block, ...]:
         " ".join(notes),
         Table(
             "noncontact",
-            "This subject's row of Table I in Yoshioka 2020.",
+            "Each series over its accepted beats, after Table I of Yoshioka 2020.",
             pd.DataFrame(rows, columns=["measure", "beats", "mean_ms", "sd_ms"]),
         ),
         Picture(
@@ -100,7 +100,11 @@ def cohort_noncontact_blocks(cohort: "Cohort") -> tuple[Block, ...]:
     timings = part({name: name for name in ("pat", "pep", "camera_error", "ptt")})
     pressures = table[["sbp_mmhg", "dbp_mmhg"]].dropna(axis="columns", how="all").round()
     return (
-        Table("noncontact_timings", f"Table I of Yoshioka 2020. {closing}", timings.assign(**dict(pressures.items()))),
+        Table(
+            "noncontact_timings",
+            f"Each subject, after Table I of Yoshioka 2020. {closing}",
+            timings.assign(**dict(pressures.items())),
+        ),
         Table(
             "noncontact_beats",
             "The same table's beat intervals by each sensor, in ms.",
@@ -111,7 +115,7 @@ def cohort_noncontact_blocks(cohort: "Cohort") -> tuple[Block, ...]:
 
 
 def _mean_and_sd(mean_ms: float, sd_ms: float) -> str:
-    return "\N{EN DASH}" if np.isnan(mean_ms) else f"{mean_ms:.0f}" + f" ± {sd_ms:.0f}" * bool(np.isfinite(sd_ms))
+    return "\N{EN DASH}" if np.isnan(mean_ms) else f"{mean_ms:z.0f}" + f" ± {sd_ms:.0f}" * bool(np.isfinite(sd_ms))
 
 
 def _agreement(results: "Results | Cohort", rows: pd.DataFrame) -> tuple[Block, ...]:
