@@ -89,7 +89,9 @@ def _portable(settings: dict[str, Any]) -> dict[str, Any]:
     def portable(key: str, value: object) -> object:
         if isinstance(value, dict):
             return _portable(value)
-        return _shown(value) if key in ("path", "calibration", "model", "timestamps") and isinstance(value, str) else value
+        return (
+            _shown(value) if key in ("path", "calibration", "model", "timestamps") and isinstance(value, str) else value
+        )
 
     return {key: portable(key, value) for key, value in settings.items()}
 

@@ -1,8 +1,8 @@
 """Result files."""
 
-import json
 from collections.abc import Callable, Mapping
-from importlib.metadata import version
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,15 +13,16 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from ptt import noncontact, tables
+from ptt.folder import CALIBRATION, Writer, replace_results
 from ptt.output import write_table, written_whole
 from ptt.pressure.stored import save_calibrations
+from ptt.provenance import about_subject, provenance, without_folders
 from ptt.results import Results
 from ptt.study.schema import StudySettings
 
 if TYPE_CHECKING:
     from ptt.report.document import Document
 
-FORMAT = 1
 PARQUET_ROWS = 1 << 20
 _TABLES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "beats": tables.beats,
@@ -46,25 +47,20 @@ _TABLES: dict[str, Callable[[Results], pd.DataFrame]] = {
 def save_results(results: Results, out: str | PathLike[str] | None = None, *, report: bool = True) -> Path:
     """Write the tables, and unless `report` is off the figures and report, to <out>/sub-<id>. Returns that folder."""
     subject = results.subject
+    findings = (replace(found, message=without_folders(found.message, subject.study)) for found in results.findings)
+    results = replace(results, findings=tuple(findings))
     folder = subject.folder(out)
     document = None
     if report:
         from ptt.report.subject import subject_report
 
         document = subject_report(results)
-    write_results(
-        folder,
-        {name: table(results) for name, table in _TABLES.items()},
-        document,
-        subject.settings,
-        {"subject": subject.id},
-    )
-    _write_continuous(results, folder / "continuous.parquet")
-    if results.pressure.calibrations:  # otherwise an earlier one stays: this run may be applying it
-        calibrations = {
-            (f.interval, f.fiducial, pressure): fit for (f, pressure), fit in results.pressure.calibrations.items()
-        }
-        save_calibrations(calibrations, folder / "calibration.json", simulated=subject.study.simulated)
+    others: dict[str, Writer] = {"continuous.parquet": partial(_write_continuous, results)}
+    if found := results.pressure.calibrations:
+        calibrations = {(f.interval, f.fiducial, pressure): fit for (f, pressure), fit in found.items()}
+        others[CALIBRATION] = partial(save_calibrations, calibrations, simulated=subject.study.simulated)
+    named = {name: table(results) for name, table in _TABLES.items()}
+    write_results(folder, named, document, subject.settings, about_subject(subject), others)
     return folder
 
 
@@ -74,29 +70,19 @@ def write_results(
     document: "Document | None",
     settings: StudySettings,
     about: Mapping[str, object],
+    others: Mapping[str, Writer] | None = None,
 ) -> None:
-    """Tables, the report if there is one, and provenance.json, in place of an earlier run's."""
-    simulated, files = settings.simulate is not None, [f"{name}.csv" for name in named]
-    _discard_stale(folder, files)
-    for name, table in zip(files, named.values(), strict=True):
-        write_table(table, folder / name, simulated)
-    if document is not None:
-        from ptt.report import write_report
-
-        files += write_report(document, folder, simulated)
-    paths = {"recordings": {"__all__": {"path"}}, "pressure": {"calibration"}}
-    provenance = {
-        "format": FORMAT,
-        "ptt_study": version("ptt-study"),
-        **about,
-        "simulated": simulated,
-        "files": sorted(files),
-        "settings": settings.model_dump(
-            mode="json", by_alias=True, exclude={"subjects": True, "per_subject": True, **paths}
-        ),  # type: ignore[arg-type]
+    """Tables, the report if there is one, any other files, and provenance.json, in place of an earlier run's."""
+    record = provenance(settings, about)
+    files: dict[str, Writer] = {
+        f"{name}.csv": partial(write_table, table, simulated=record["simulated"]) for name, table in named.items()
     }
-    with written_whole(folder / "provenance.json") as path:
-        path.write_text(json.dumps(provenance, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    files |= others or {}
+    if document is not None:
+        from ptt.report import report_files
+
+        files |= report_files(document, record, folder.name)
+    replace_results(folder, files, record)
 
 
 def _write_continuous(results: Results, path: Path) -> None:
@@ -107,7 +93,7 @@ def _write_continuous(results: Results, path: Path) -> None:
         {"interval": text, "time_s": pa.float64(), "value_ms": pa.float64()} | ({"data": text} if simulated else {})
     )
     # Without the schema of its writer, readers take the labels for the plain text that they are.
-    with written_whole(path) as partial, parquet.ParquetWriter(partial, schema, store_schema=False) as writer:
+    with written_whole(path) as draft, parquet.ParquetWriter(draft, schema, store_schema=False) as writer:
         for name, found in results.continuous.items():
             for first in range(0, len(found.signal), PARQUET_ROWS):
                 rows = np.arange(first, min(first + PARQUET_ROWS, len(found.signal)))
@@ -118,15 +104,3 @@ def _write_continuous(results: Results, path: Path) -> None:
                 writer.write_table(
                     pa.table([interval, found.signal.time_of(rows), found.signal.values[rows].round(3), *data], schema)
                 )
-
-
-def _discard_stale(folder: Path, kept: list[str]) -> None:
-    """Remove an earlier run's report, and nothing of the user's, so that no figure outlives its numbers."""
-    try:
-        names = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))["files"]
-    except (OSError, ValueError, KeyError):
-        return
-    for name in names:
-        path = folder / name
-        if path.resolve().is_relative_to(folder.resolve()) and name not in kept and path.is_file():
-            path.unlink()

@@ -43,6 +43,19 @@ def _r(cohort: Cohort, key: Key, scope: str) -> pd.Series[float]:
     ]
 
 
+def acceptance(cohort: Cohort, beats: pd.DataFrame) -> StudyFigure:
+    """The `percent` of beats accepted, for each `channel` of each subject. Subjects are spread out down each row."""
+    channels = {str(name): own.to_numpy() for name, own in beats.groupby("channel", sort=False)["percent"]}
+    with panels(cohort, 1, 0.3 * len(channels)) as (figure, grid):
+        axes = grid[0, 0]
+        for row, (name, percent) in enumerate(channels.items()):
+            spread = np.linspace(-0.35, 0.35, len(percent) + 2)[1:-1]
+            axes.plot(percent, row + spread, ".", color=colour(cohort, name), ms=6 if len(percent) < 100 else 2, mew=0)
+        axes.set_yticks(range(len(channels)), list(channels))
+        axes.set(xlabel="Accepted beats (%)", xlim=(-2, 102), ylim=(len(channels) - 0.5, -0.5))
+    return figure
+
+
 def by_subject(cohort: Cohort, interval: str | None = None, pressure: str | None = None) -> StudyFigure:
     """Pressure against an interval, with a colour and a line for each subject."""
     key = _key(cohort, interval, pressure)

@@ -1,6 +1,8 @@
 """The look that all figures share."""
 
 import io
+import textwrap
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -11,17 +13,22 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from numpy.typing import NDArray
 
+from ptt.figures import fonts
 from ptt.results import Results
 
 if TYPE_CHECKING:
     from ptt.cohort import Cohort
 
 WIDTH_IN = 4.8  # with 9 pt type, still 6 pt when printed 85 mm wide
+TALLEST_IN = 8.6  # leaves a heading and a caption their room on A4
+LEAST_SQUEEZE = 0.75  # of a row's height; beyond it labels would meet
 REJECTED = "0.45"
 MASKED = "0.88"
 INK = "0.15"
+TITLE_LETTERS = 70
 MOST_VECTOR_POINTS = 3000
 _PALETTE = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 2, 1, 4, 3, 9, 5, 6)]
 _STYLE: Any = {
@@ -29,16 +36,19 @@ _STYLE: Any = {
     **sns.plotting_context("paper"),
     **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 9),
     **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8.5),
-    "font.sans-serif": ["DejaVu Sans"],  # ships with matplotlib, so figures look the same everywhere
+    "font.sans-serif": [fonts.FAMILY],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # searching for a title's place is slow, and nothing else stands there
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-9, 12),
     "legend.frameon": False,
     "legend.handletextpad": 0.5,
     "legend.handlelength": 1.2,
     "legend.columnspacing": 0.9,
     "lines.linewidth": 1.0,
+    "svg.hashsalt": "ptt",  # or the names inside an SVG file are random
     "text.parse_math": False,  # a channel's name is text, dollar signs and all
 }
 # Fiducial: marker, and its name in figures and reports.
@@ -62,12 +72,26 @@ FIDUCIALS = {
 }
 
 
+@contextmanager
+def _drawing() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # a report says so
+        yield
+
+
 class StudyFigure(Figure):
     """A figure that keeps the theme when it is drawn, and shows itself in a notebook without pyplot."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with mpl.rc_context(_STYLE):
+        with _drawing():
             super().savefig(*args, **kwargs)
+
+    def settle(self) -> None:
+        """Lay the figure out for good. Left to itself, matplotlib does so again for every file."""
+        if engine := self.get_layout_engine():
+            with _drawing():
+                engine.execute(self)
+            self.set_layout_engine(None)
 
     def png(self, dpi: int) -> bytes:
         image = io.BytesIO()
@@ -84,9 +108,10 @@ def panels(
 ) -> Iterator[tuple[StudyFigure, NDArray[Any]]]:
     """A themed figure headed by its subject or cohort, with a grid of axes. With no rows it says so."""
     with mpl.rc_context(_STYLE):
-        figure = StudyFigure(figsize=(WIDTH_IN, 1.0 + rows * row_in), layout="constrained")
+        height_in = max(min(1.0 + rows * row_in, TALLEST_IN), 1.0 + LEAST_SQUEEZE * rows * row_in)
+        figure = StudyFigure(figsize=(WIDTH_IN, height_in), layout="constrained")
         figure.suptitle(
-            results.subject.title if isinstance(results, Results) else results.title,
+            textwrap.fill(results.subject.title if isinstance(results, Results) else results.title, TITLE_LETTERS),
             x=0.99,
             ha="right",
             fontsize=8,
@@ -99,6 +124,9 @@ def panels(
             figure.subplots(rows, columns, squeeze=False, **grid) if rows else np.empty((0, columns)),
         )
         figure.align_ylabels()
+        for text in figure.findobj(Text):
+            if families := fonts.fallbacks(text.get_text()):
+                text.set_fontfamily([fonts.FAMILY, *families])
 
 
 def colour(results: "Results | Cohort", channel: str) -> str:

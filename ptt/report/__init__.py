@@ -1,23 +1,58 @@
 """Reports: a document, and the files that it is written to."""
 
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from ptt.output import write_table, written_whole
-from ptt.report.document import Document, Picture, Table
+from ptt.figures.export import exported
+from ptt.folder import Writer
+from ptt.output import write_bytes, write_table
+from ptt.report import latex
+from ptt.report.closing import missing_fonts, provenance_blocks
+from ptt.report.document import Document, Picture, Section, Table
 from ptt.report.html import as_html
+from ptt.report.layout import laid_out
+from ptt.report.references import cited
 
-DPI = 200
 
+def report_files(document: Document, record: Mapping[str, Any], name: str) -> dict[str, Writer]:
+    """The report in every format, with each of its parts beside it, by path. All is drawn before any is written.
 
-def write_report(document: Document, folder: Path, simulated: bool) -> list[str]:
-    """Write report.html, with each of its figures and tables as a file beside it. Returns the files' names."""
-    images = {block.name: block.figure.png(DPI) for block in document.blocks if isinstance(block, Picture)}
-    for name, image in images.items():
-        with written_whole(folder / "figures" / f"{name}.png") as path:
-            path.write_bytes(image)
-    tables = {f"tables/{block.name}.csv": block.rows for block in document.blocks if isinstance(block, Table)}
-    for name, rows in tables.items():
-        write_table(rows, folder / name, simulated)
-    with written_whole(folder / "report.html") as path:
-        path.write_text(as_html(document, images), encoding="utf-8")
-    return ["report.html", *tables, *(f"figures/{name}.png" for name in images)]
+    `record` is the run's provenance, and `name` that of its folder.
+    """
+    from ptt.report.pdf import as_pdf
+    from ptt.report.word import as_word
+
+    body = laid_out(document)
+    references = cited("\n".join(item.text for item in body.items))
+    closing = (
+        Section("Provenance", (*provenance_blocks(record), *missing_fonts(body.letters))),
+        Section("References", references),
+    )
+    document = replace(document, sections=(*document.sections, *(s for s in closing if s.blocks)))
+    layout, scope = laid_out(document), (record.get("study", ""), name)
+    files = {
+        f"figures/{block.name}.{ending}": content
+        for block in document.blocks
+        if isinstance(block, Picture)
+        for ending, content in exported(block.figure).items()
+    }
+    numbers = {("data",): "simulated" if record["simulated"] else "measured", **document.numbers}
+    texts = {
+        "report.html": as_html(layout, files),
+        "report.tex": latex.as_latex(layout),
+        "numbers.tex": latex.numbers_file(layout, numbers, scope),
+        "references.bib": "\n".join(reference.bibtex() for reference in references),
+        **{
+            f"tables/{i.name}.tex": latex.table_file(i, scope, layout.notice) for i in layout.items if i.kind == "table"
+        },
+    }
+    files |= {"report.pdf": as_pdf(layout, files), "report.docx": as_word(layout, files)}
+    files |= {path: text.encode() for path, text in texts.items()}
+    writers: dict[str, Writer] = {path: partial(write_bytes, content) for path, content in files.items()}
+    return writers | {
+        f"tables/{block.name}.csv": partial(write_table, block.rows, simulated=record["simulated"])
+        for block in document.blocks
+        if isinstance(block, Table)
+    }

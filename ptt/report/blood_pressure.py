@@ -1,14 +1,42 @@
 """The blood-pressure section of a subject's report, and the methods that the cohort's shares."""
 
+import pandas as pd
+
 from ptt import figures
 from ptt.pressure import tables
-from ptt.report.document import Block, Picture, Table
+from ptt.pressure.gates import CHANGE_S
+from ptt.report.document import Block, Table
+from ptt.report.numbers import CORRELATION, ERRORS, Numbers, numbers
+from ptt.report.pages import by_page
 from ptt.results import Results
-from ptt.study.pressure import PressureSettings
+from ptt.study.pressure import Gates, PressureSettings
 from sensors.findings import counted
 
 _BASES = {"beat": "beat by beat", "epoch": "by epoch", "cuff": "by cuff reading"}
 CORRELATION_COLUMNS = ["interval", "pressure", "r", "ci_low", "ci_high", "p", "rho", "n"]
+
+
+def pressure_results(results: Results) -> list[Block]:
+    """For the report's opening: how each interval follows the first pressure."""
+    rows = tables.correlations(results, every_fiducial=False).dropna(subset="r")
+    if rows.empty:
+        return []
+    pressure = rows["pressure"].iloc[0]
+    each = [
+        f"{row['r']:.2f} for {row['interval']}"
+        + f" ({row['ci_low']:.2f} to {row['ci_high']:.2f})" * pd.notna(row["ci_low"])
+        for row in rows[rows["pressure"] == pressure].to_dict("records")
+    ]
+    return [f"The correlation with {pressure.upper()}, with its 95% interval, was {', '.join(each)}."]
+
+
+def pressure_numbers(results: Results) -> Numbers:
+    scores = tables.accuracy(results)
+    scores = scores[scores["model"] == results.subject.settings.pressure.model]
+    keys = ["interval", "pressure"]
+    return numbers(tables.correlations(results, every_fiducial=False), keys, CORRELATION) | numbers(
+        scores, keys, ERRORS
+    )
 
 
 def pressure_blocks(results: Results) -> tuple[Block, ...]:
@@ -19,19 +47,14 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
     if joined is None:
         blocks.append("There is no reference pressure, so nothing can be said of how the intervals follow it.")
     elif results.intervals:
-        removed = ", ".join(f"{gate} {count:,}" for gate, count in analysis.gates.items() if count)
+        removed = ", ".join(f"{count:,} by {gate}" for gate, count in analysis.gates.items() if count)
         blocks.append(
             f"The intervals were joined {_BASES[joined.basis]} to {joined.reference}, which gave {counted(joined.pairs, 'pair')}. "
-            + (f"Rows removed by gates: {removed}." if removed else "The gates removed no row.")
+            + (f"The gates removed rows: {removed}." if removed else "The gates removed no row.")
         )
     if analysis.phases or (joined and results.intervals):
-        blocks.append(
-            Picture(
-                "protocol",
-                "Pressure and intervals over time. Any phases are shaded in turn.",
-                figures.protocol(results),
-            )
-        )
+        caption = "Pressure and intervals over time." + " The phases are shaded in turn." * bool(analysis.phases)
+        blocks += by_page("protocol", caption, figures.protocol, results)
     if analysis.phases:
         summary = analysis.phase_summary.assign(
             cell=[
@@ -47,6 +70,7 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
                 "phases",
                 "Medians in each phase, and their change from the first.",
                 wide.reset_index(allow_duplicates=True),
+                named_by_user=True,
             )
         )
     if analysis.associations:
@@ -56,10 +80,11 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
         )
         blocks += [
             Table("correlations", caption, quoted.round(dict.fromkeys(("r", "ci_low", "ci_high", "rho"), 2))),
-            Picture(
+            *by_page(
                 "against_pressure",
                 "Pressure against each interval, and their correlation at each lag.",
-                figures.against_pressure(results),
+                figures.against_pressure,
+                results,
             ),
         ]
     if len(analysis.best):
@@ -77,7 +102,7 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
         blocks.append(Table("accuracy", caption, scores.drop(columns=["fiducial", "model", "outside_share"])))
     if len(scores) or len(analysis.applied):
         caption = "Estimated pressure. Crosses lie outside the calibrated range of the interval."
-        blocks.append(Picture("estimates", caption, figures.estimates(results)))
+        blocks += by_page("estimates", caption, figures.estimates, results)
     return tuple(blocks)
 
 
@@ -96,8 +121,24 @@ def pressure_methods(settings: PressureSettings) -> list[Block]:
         else ""
     )
     return [
-        f"Rows were gated as in Lee et al. (J Clin Med, 2019), with the limits in provenance.json.{height}{smoothing} Because "
+        f"{_gates(settings.gates)}{height}{smoothing} Because "
         "neighbouring beats are not independent, confidence intervals and p-values came from random halves of the "
         "series' cosine components. Calibration curves (Mukkamala 2015, equations 10 to 12) were fitted by least squares "
-        f"to the first {settings.calibration_share:.0%} of each subject's time, and scored on the rest.{again}"
+        f"to the first {settings.calibration_share:.0%} of each subject's time, and scored on the rest.{again} The "
+        f"{settings.model} model is the one quoted."
     ]
+
+
+def _gates(gates: Gates) -> str:
+    ranges = [("SBP", gates.sbp_mmhg, "mmHg"), ("DBP", gates.dbp_mmhg, "mmHg")]
+    ranges += [(name, limits, "ms") for name, limits in gates.interval_ms.items()]
+    rules = [f"{name} lay outside {limits[0]:g} to {limits[1]:g} {unit}" for name, limits, unit in ranges if limits]
+    bounds = (
+        ("pulse pressure was {:g} mmHg or less", gates.least_pp_mmhg),
+        (f"pressure changed by {{:g}} mmHg or more within {CHANGE_S:g} s", gates.pressure_change_mmhg),
+        (f"an interval changed by {{:g}} ms or more within {CHANGE_S:g} s", gates.interval_change_ms),
+    )
+    rules += [rule.format(bound) for rule, bound in bounds if bound is not None]
+    if not rules:
+        return "No gate was applied to the pairs of interval and pressure."
+    return f"After Lee 2019, a pair of interval and pressure was removed if {', or if '.join(rules)}."

@@ -2,36 +2,68 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ptt import figures
 from ptt.pressure.standards import CRITERION_1
 from ptt.report.blood_pressure import pressure_methods
+from ptt.report.continuous import continuous_methods
 from ptt.report.document import Block, Document, Picture, Section, Table
-from ptt.report.subject import SIMULATED, colophon
+from ptt.report.exclusions import subject_flow
+from ptt.report.limitations import limitations
+from ptt.report.methods import channel_methods, interval_methods
+from ptt.report.numbers import CORRELATION, ERRORS, Numbers, numbers
+from ptt.report.participants import participants_blocks
+from ptt.report.quality import of_subjects, quality_blocks, timing_blocks
+from ptt.report.subject import SIMULATED
+from ptt.tables import SUMMARY_COLUMNS
 from sensors.findings import counted
 
 if TYPE_CHECKING:
     from ptt.cohort import Cohort
 
-MOST_ROWS = 40
+MOST_ROWS = 80
+MOST_EXCLUSIONS = 20
 
 
 def cohort_report(cohort: Cohort) -> Document:
-    sections = [
-        Section("Results", _results(cohort)),
+    study, related = cohort.study, bool(cohort.pressure.subjects)
+    quoted = of_subjects(cohort, "quoted", SUMMARY_COLUMNS)
+    medians = _medians(quoted)
+    groups = {
+        "included": [o.subject for o in cohort.outcomes if not o.exclusion],
+        "excluded": [o.subject for o in cohort.outcomes if o.exclusion],
+    }
+    exclusions = _table("exclusions", "Excluded subjects.", cohort.tables["exclusions"], MOST_EXCLUSIONS)
+    sections = (
+        Section("Results", _results(cohort, medians)),
         Section("Findings", _findings(cohort)),
-        Section("Intervals", _intervals(cohort)),
-    ]
+        Section("Participants", participants_blocks(study, groups)),
+        Section("Exclusions", (subject_flow(cohort), *exclusions)),
+        Section("Signal quality", quality_blocks(cohort)),
+        Section("Timing audit", timing_blocks(cohort)),
+        Section("Intervals against pressure", _association(cohort) if related else ()),
+        Section("Estimating pressure", _estimation(cohort) if related else ()),
+        Section("Methods", _methods(cohort, quoted)),
+        Section("Limitations", limitations(study.settings, quoted, with_pressure=related)),
+    )
+    counts: Numbers = {(name,): f"{len(ids):,}" for name, ids in {"subjects": cohort.outcomes, **groups}.items()}
+    notice = SIMULATED if study.simulated else ""
+    return Document(cohort.title, notice, tuple(s for s in sections if s.blocks), counts | _numbers(cohort, medians))
+
+
+def _numbers(cohort: Cohort, medians: pd.DataFrame) -> Numbers:
+    found = numbers(medians, ["interval"], {"subjects": 0, "median_ms": 1, "lowest_ms": 1, "highest_ms": 1})
     if cohort.pressure.subjects:
-        sections += [
-            Section("Intervals against pressure", _association(cohort)),
-            Section("Estimating pressure", _estimation(cohort)),
-        ]
-    sections.append(Section("Methods", _methods(cohort)))
-    return Document(cohort.title, SIMULATED if cohort.study.simulated else "", tuple(s for s in sections if s.blocks))
+        scopes = _quoted(cohort, "correlations", cohort.pressure.pressures).query("scope != 'subject'")
+        scores = _quoted(cohort, "accuracy", cohort.pressure.pressures)
+        scores = scores[scores["model"] == cohort.study.settings.pressure.model]
+        found |= numbers(scopes, ["interval", "pressure", "scope"], CORRELATION)
+        found |= numbers(scores, ["interval", "pressure"], ERRORS)
+    return found
 
 
 def _quoted(cohort: Cohort, name: str, pressures: tuple[str, ...] = ("sbp", "dbp")) -> pd.DataFrame:
@@ -42,17 +74,19 @@ def _quoted(cohort: Cohort, name: str, pressures: tuple[str, ...] = ("sbp", "dbp
     return table[quoted & table["pressure"].isin(pressures)].drop(columns="fiducial")
 
 
-def _table(name: str, caption: str, rows: pd.DataFrame) -> list[Block]:
-    more = f" The first {MOST_ROWS} of {len(rows):,} rows; {name}.csv has all." if len(rows) > MOST_ROWS else ""
-    return [Table(name, caption + more, rows[:MOST_ROWS])] if len(rows) else []
+def _table(name: str, caption: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> list[Block]:
+    more = f" The first {most} of {len(rows):,} rows; {name}.csv has all." if len(rows) > most else ""
+    return [Table(name, caption + more, rows[:most])] if len(rows) else []
 
 
-def _results(cohort: Cohort) -> tuple[Block, ...]:
+def _results(cohort: Cohort, medians: pd.DataFrame) -> tuple[Block, ...]:
     excluded, paired = len(cohort.tables["exclusions"]), len(cohort.pressure.subjects)
     blocks: list[Block] = [
         f"Of {counted(len(cohort.outcomes), 'subject')}, {excluded:,} had to be excluded, and {paired:,} had intervals "
         "joined to a reference pressure."
     ]
+    if len(medians):
+        blocks.append(" ".join(map(_median_sentence, medians.to_dict("records"))))
     scores, model = _quoted(cohort, "accuracy", ("sbp",)), cohort.study.settings.pressure.model
     for row in _quoted(cohort, "correlations", ("sbp",)).query("scope == 'within' and r.notna()").to_dict("records"):
         sentence = (
@@ -66,40 +100,45 @@ def _results(cohort: Cohort) -> tuple[Block, ...]:
                 f"{'beat' if score['beats_baseline'] else 'was not shown to beat'} that baseline."
             )
         blocks.append(sentence)
-    return (*blocks, *_table("exclusions", "Excluded subjects.", cohort.tables["exclusions"]))
+    caption = "The median and range of the subjects' median intervals, with any device's delay left in."
+    return (*blocks, *_table("intervals", caption, medians))
 
 
 def _findings(cohort: Cohort) -> tuple[Block, ...]:
     own = cohort.tables["findings"].query("subject != ''")
     counts = own.groupby(["code", "where"])["subject"].nunique().reset_index(name="subjects")
+    counts = counts.sort_values("subjects", ascending=False, kind="stable")
     caption = "How many subjects have each finding. Their own reports explain them."
     blocks = (
         *cohort.findings,
-        *_table("finding_counts", caption, counts.sort_values("subjects", ascending=False, kind="stable")),
+        *([Table("finding_counts", caption, counts)] if len(counts) else []),
     )
     return blocks or ("Nothing was found that affects the results.",)
 
 
-def _intervals(cohort: Cohort) -> tuple[Block, ...]:
-    parts = [
-        outcome.tables["quoted"]
-        for outcome in cohort.outcomes
-        if not outcome.exclusion and len(outcome.tables["quoted"])
-    ]
-    if not parts:
-        return ()
-    measured = pd.concat(parts).query("beats > 0").assign(trusted=lambda table: table["trust"].str.startswith("level"))
-    rows = measured.groupby(["interval", "fiducial"], sort=False).agg(
-        subjects=("beats", "size"),
-        level_trusted=("trusted", "sum"),
-        median_ms=("median_ms", "median"),
-        lowest_ms=("median_ms", "min"),
-        highest_ms=("median_ms", "max"),
-    )
-    return tuple(
-        _table(
-            "intervals", "The subjects' median intervals, with any device's delay left in.", rows.round(1).reset_index()
+def _medians(quoted: pd.DataFrame) -> pd.DataFrame:
+    measured = quoted[quoted["beats"] > 0]
+    rows = measured.assign(trusted=[trust.startswith("level") for trust in measured["trust"]])
+    return (
+        rows.groupby(["interval", "fiducial"], sort=False)
+        .agg(
+            subjects=("beats", "size"),
+            level_trusted=("trusted", "sum"),
+            median_ms=("median_ms", "median"),
+            lowest_ms=("median_ms", "min"),
+            highest_ms=("median_ms", "max"),
         )
+        .round(1)
+        .reset_index()
+    )
+
+
+def _median_sentence(row: Mapping[Hashable, Any]) -> str:
+    doubted = row["subjects"] - row["level_trusted"]
+    return (
+        f"Interval {row['interval']} had a median of {row['median_ms']:,.1f} ms over {counted(row['subjects'], 'subject')}"
+        + f", though a device or a clock affects its level in {doubted:,} of them" * bool(doubted)
+        + "."
     )
 
 
@@ -185,8 +224,11 @@ def _estimation(cohort: Cohort) -> tuple[Block, ...]:
     )
 
 
-def _methods(cohort: Cohort) -> tuple[Block, ...]:
-    blocks: list[Block] = ["Each subject's report describes how its beats were timed and paired."]
+def _methods(cohort: Cohort, quoted: pd.DataFrame) -> tuple[Block, ...]:
+    settings, ran = cohort.study.settings, set(quoted["interval"])
+    intervals = {name: interval for name, interval in settings.intervals.items() if name in ran}
+    blocks = channel_methods(o.tables["methods"] for o in cohort.outcomes if not o.exclusion)
+    blocks += [*interval_methods(intervals, quoted), *continuous_methods(intervals)]
     if cohort.pressure.subjects:
         blocks += pressure_methods(cohort.study.settings.pressure)
         blocks.append(
@@ -195,4 +237,4 @@ def _methods(cohort: Cohort) -> tuple[Block, ...]:
             "subjects. A model beats the baseline when the 95% interval, over subjects, of its gain in mean "
             "absolute error lies above zero. The standards' limits were taken from review articles."
         )
-    return (*blocks, colophon())
+    return tuple(blocks)

@@ -1,9 +1,12 @@
 """The report's sections on continuous PTT and on the parts of PAT."""
 
+from collections.abc import Mapping
+
 from ptt import figures, tables
 from ptt.report.document import Block, Picture, Table
 from ptt.results import Results
 from ptt.split import splits
+from ptt.study.schema import IntervalSettings
 
 _WINDOWS = {
     "sliding": "the distal window moved with the lag and was normalised at each; the best lag was refined between "
@@ -50,12 +53,12 @@ def continuous_blocks(results: Results) -> tuple[Block, ...]:
     return tuple(blocks)
 
 
-def continuous_methods(results: Results) -> list[Block]:
+def continuous_methods(intervals: Mapping[str, IntervalSettings]) -> list[Block]:
     paragraphs: list[Block] = []
-    for name, interval in results.subject.settings.intervals.items():
-        if name in results.continuous and interval.continuous:
+    for name, interval in intervals.items():
+        if interval.continuous:
             paragraphs.append(
-                f"Continuous PTT for {name} followed Shin and Choi (IEEE Access, 2020). Both waves were filtered to "
+                f"Continuous PTT for {name} followed Shin 2020. Both waves were filtered to "
                 "0.5-10 Hz without phase shift and averaged over 100 ms. Each sample's delay came from a window of "
                 f"{1000 * interval.continuous.window_s:g} ms: {_WINDOWS[interval.continuous.method]}. The delays of "
                 "all windows that hold a sample were averaged."

@@ -1,10 +1,12 @@
 """What a report is made of, whichever format it is written in."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from ptt.figures.theme import StudyFigure
+from ptt.report.references import Reference as Reference
 from sensors.findings import Finding
 
 
@@ -13,6 +15,7 @@ class Table:
     name: str  # of its file
     caption: str
     rows: pd.DataFrame
+    named_by_user: bool = False  # its columns after the first, whose headings then stay as they are
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Picture:
     figure: StudyFigure
 
 
-Block = str | Finding | Table | Picture  # a string is a paragraph of plain text
+Block = str | Finding | Table | Picture | Reference  # a string is a paragraph of plain text
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Document:
     title: str
     notice: str  # stands above everything else
     sections: tuple[Section, ...]
+    numbers: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # for LaTeX macros, by the parts of their keys
 
     @property
     def blocks(self) -> list[Block]:

@@ -1,17 +1,20 @@
 """What a subject's report says."""
 
-from importlib.metadata import version
-
 import numpy as np
 
 from ptt import figures, tables
 from ptt.figures.theme import marker
-from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
 from ptt.report.audit import audit_blocks
-from ptt.report.blood_pressure import pressure_blocks, pressure_methods
-from ptt.report.camera import camera_blocks, camera_methods
+from ptt.report.blood_pressure import pressure_blocks, pressure_methods, pressure_numbers, pressure_results
+from ptt.report.camera import camera_blocks
 from ptt.report.continuous import continuous_blocks, continuous_methods, split_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
+from ptt.report.exclusions import beat_flow
+from ptt.report.limitations import limitations
+from ptt.report.methods import channel_methods, interval_methods
+from ptt.report.numbers import Numbers, numbers
+from ptt.report.pages import by_page
+from ptt.report.participants import participant_blocks
 from ptt.report.radar import noncontact_blocks, radar_blocks
 from ptt.results import Results
 from sensors.findings import counted
@@ -26,27 +29,36 @@ _TRUST = {
 
 
 def subject_report(results: Results) -> Document:
-    sections = [
+    subject, related = results.subject, bool(results.pressure.associations)
+    cautions = limitations(subject.settings, tables.interval_summary(results), with_pressure=related)
+    sections = (
         Section("Results", _results(results)),
         Section("Findings", results.findings or ("Nothing was found that affects the results.",)),
-        Section("Timing audit", audit_blocks(results)),
-        Section("Over time", _courses(results)),
-        Section("Signals and beats", _signals(results)),
+        Section("Participant", participant_blocks(subject)),
+        Section("Exclusions", beat_flow(results)),
+        Section("Signal quality", _signals(results)),
         Section("Camera", camera_blocks(results)),
-    ]
-    if results.intervals:
-        sections.append(Section("Pairing and fiducials", _pairing(results)))
-    sections.append(Section("PAT = PEP + PTT", split_blocks(results)))
-    sections.append(Section("Continuous PTT", continuous_blocks(results)))
-    sections.append(Section("Radar", radar_blocks(results)))
-    sections.append(Section("Noncontact study", noncontact_blocks(results)))
-    sections.append(Section("Blood pressure", pressure_blocks(results)))
-    sections.append(Section("Methods", _methods(results)))
-    return Document(
-        results.subject.title,
-        SIMULATED if results.subject.study.simulated else "",
-        tuple(s for s in sections if s.blocks),
+        Section("Radar", radar_blocks(results)),
+        Section("Timing audit", audit_blocks(results)),
+        Section("Pairing and fiducials", _pairing(results) if results.intervals else ()),
+        Section("Over time", _courses(results)),
+        Section("PAT = PEP + PTT", split_blocks(results)),
+        Section("Continuous PTT", continuous_blocks(results)),
+        Section("Noncontact study", noncontact_blocks(results)),
+        Section("Blood pressure", pressure_blocks(results)),
+        Section("Methods", _methods(results)),
+        Section("Limitations", cautions),
     )
+    notice = SIMULATED if subject.study.simulated else ""
+    return Document(subject.title, notice, tuple(s for s in sections if s.blocks), _numbers(results))
+
+
+def _numbers(results: Results) -> Numbers:
+    quartiles = {"beats": 0, "median_ms": 1, "q1_ms": 1, "q3_ms": 1, "pwv_m_s": 2}
+    found = numbers(tables.interval_summary(results), ["interval"], quartiles)
+    channels = numbers(tables.beat_summary(results), ["channel"], {"beats": 0, "accepted": 0, "rate_bpm": 0})
+    channels |= numbers(tables.pressure_summary(results), ["channel"], {"sbp_mmhg": 0, "dbp_mmhg": 0, "map_mmhg": 0})
+    return found | {("channel", *key): value for key, value in channels.items()} | pressure_numbers(results)
 
 
 def _results(results: Results) -> tuple[Block, ...]:
@@ -54,7 +66,7 @@ def _results(results: Results) -> tuple[Block, ...]:
     blocks: list[Block] = []
     for row in summary.to_dict("records"):
         settings = results.subject.settings.intervals[row["interval"]]
-        opening = f"{row['interval']}, from {settings.start} to {settings.end},"
+        opening = f"Interval {row['interval']}, from {settings.start} to {settings.end},"
         if not row["beats"]:
             blocks.append(f"{opening} could not be measured (see the findings).")
             continue
@@ -73,7 +85,7 @@ def _results(results: Results) -> tuple[Block, ...]:
     sentences += [
         f"Median pressure was {p.sbp_mmhg:.0f}/{p.dbp_mmhg:.0f} mmHg ({p.channel})." for p in pressures.itertuples()
     ]
-    blocks.append(" ".join(sentences))
+    blocks += [" ".join(sentences), *pressure_results(results)]
     if results.intervals:
         caption = (
             "Intervals over the accepted beats. Trust says whether an interval's level can be believed, or only "
@@ -86,7 +98,7 @@ def _results(results: Results) -> tuple[Block, ...]:
 def _courses(results: Results) -> tuple[Block, ...]:
     blocks = []
     if results.intervals:
-        blocks.append(Picture("intervals", "Each interval, beat by beat.", figures.intervals(results)))
+        blocks += by_page("intervals", "Each interval, beat by beat.", figures.intervals, results)
     if tables.pressure_summary(results)["sbp_mmhg"].notna().any():
         blocks.append(Picture("pressure", "Arterial pressure, beat by beat.", figures.pressure(results)))
     return tuple(blocks)
@@ -114,11 +126,12 @@ def _signals(results: Results) -> tuple[Block, ...]:
 
 def _pairing(results: Results) -> tuple[Block, ...]:
     return (
-        Picture(
+        *by_page(
             "pairing",
             "Each point pairs the beats one heartbeat further apart. Under the right pairing the two series of "
             "beat intervals correlate best (left) and the delays scatter least (right).",
-            figures.pairing(results),
+            figures.pairing,
+            results,
         ),
         Table(
             "fiducials",
@@ -129,43 +142,10 @@ def _pairing(results: Results) -> tuple[Block, ...]:
 
 
 def _methods(results: Results) -> tuple[Block, ...]:
-    channels_by_method: dict[str, list[str]] = {}
-    for name, beats in results.beats.items():
-        delay_ms = results.subject.settings.channels[name].delay_ms
-        delay = f" A known device delay of {delay_ms:g} ms was subtracted." if delay_ms else ""
-        channels_by_method.setdefault(beats.method + delay, []).append(name)
-    blocks: list[Block] = [
-        f"Channel{'s' * (len(names) > 1)} {', '.join(names)}. {method}" for method, names in channels_by_method.items()
-    ]
-    intervals = results.subject.settings.intervals
-    if intervals:
-        searches = " or ".join(f"{s:g}" for s in sorted({interval.search_s for interval in intervals.values()}))
-        starts = "".join(
-            f" {name} started at the {marker(i.start_at)['label']}." for name, i in intervals.items() if i.start_at
-        )
-        starts += "".join(
-            f" For {name}, pulses were timed on a moving ensemble average of {i.average_beats} beats "
-            "(Lee et al., J Clin Med, 2019)."
-            for name, i in intervals.items()
-            if i.average_beats > 1
-        )
-        blocks.append(
-            f"Beats were paired by identity. Each pairing within {searches} s either way was judged by how well the "
-            "two channels' beat intervals agree; where they could not decide, the physiologically plausible one was "
-            "taken. Intervals ran from the R peak or from ejection, or between like fiducials of two pulse "
-            f"waves.{starts} An interval was rejected if either beat was, if it spanned masked signal, or if it lay "
-            f"more than {OUTLIER_SDS:g} robust SDs and {1000 * OUTLIER_FLOOR_S:g} ms from the median of its neighbours."
-        )
+    settings = results.subject.settings
     return (
-        *blocks,
-        *continuous_methods(results),
-        *(pressure_methods(results.subject.settings.pressure) if results.pressure.associations else ()),
-        *camera_methods(results),
-        "Reference: Mukkamala R, et al. Toward ubiquitous blood pressure monitoring via pulse transit time: theory "
-        "and practice. IEEE Transactions on Biomedical Engineering, 2015.",
-        colophon(),
+        *channel_methods([tables.methods(results)]),
+        *interval_methods({n: settings.intervals[n] for n in results.intervals}, tables.interval_summary(results)),
+        *continuous_methods({name: settings.intervals[name] for name in results.continuous}),
+        *(pressure_methods(settings.pressure) if results.pressure.associations else ()),
     )
-
-
-def colophon() -> str:
-    return f"Made with ptt-study {version('ptt-study')}, which is research software and not a medical device."

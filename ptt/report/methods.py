@@ -1,0 +1,70 @@
+"""The methods section, from the steps and settings that ran."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from ptt.figures.theme import marker
+from ptt.intervals import OUTLIER_FLOOR_S, OUTLIER_SDS
+from ptt.report.document import Block
+from ptt.study.schema import IntervalSettings
+from ptt.wording import listing
+from sensors.findings import counted
+
+MOST_VARIANTS = 3
+
+
+def channel_methods(subjects: Iterable[pd.DataFrame]) -> list[Block]:
+    """From each subject's `tables.methods`. Channels that were treated alike share a paragraph."""
+    accounts: dict[str, Counter[str]] = {}
+    for table in subjects:
+        for channel, method in zip(table["channel"], table["method"], strict=True):
+            accounts.setdefault(channel, Counter())[method] += 1
+    channels: dict[str, list[str]] = {}
+    for channel, counts in accounts.items():
+        channels.setdefault(_merged(counts), []).append(channel)
+    return [f"Channel{'s' * (len(names) > 1)} {', '.join(names)}. {method}" for method, names in channels.items()]
+
+
+def _merged(accounts: Counter[str]) -> str:
+    """The commonest account, with each sentence that does not hold for all subjects marked by its count."""
+    counts: Counter[str] = Counter()
+    for account, subjects in accounts.items():
+        counts.update(dict.fromkeys(_sentences(account), subjects))
+    usual, everyone = _sentences(accounts.most_common(1)[0][0]), accounts.total()
+    others = [sentence for sentence, _ in counts.most_common() if sentence not in usual]
+    told = [
+        s if counts[s] == everyone else f"{s.removesuffix('.')} [{counts[s]:,} of {counted(everyone, 'subject')}]."
+        for s in (*usual, *others[:MOST_VARIANTS])
+    ]
+    return " ".join(told + ["The subjects' own reports give the rarer variants."] * (len(others) > MOST_VARIANTS))
+
+
+def _sentences(text: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z])", text)
+
+
+def interval_methods(intervals: Mapping[str, IntervalSettings], quoted: pd.DataFrame) -> list[Block]:
+    """`quoted` has the interval and fiducial of each figure that the report quotes."""
+    if not intervals:
+        return []
+    searches = " or ".join(f"{s:g}" for s in sorted({interval.search_s for interval in intervals.values()}))
+    groups: dict[str, list[str]] = {}
+    for name, fiducial in dict.fromkeys(zip(quoted["interval"], quoted["fiducial"], strict=True)):
+        own = intervals[name]
+        how = f"at the {marker(fiducial)['label']}"
+        how += f", counted from the {marker(own.start_at)['label']}" if own.start_at else ""
+        if own.average_beats > 1:
+            how += f", with pulses timed on a moving ensemble average of {own.average_beats} beats (Lee 2019)"
+        how += ", less any sawtooth that a device was found to add" * own.remove_sawtooth
+        groups.setdefault(how, []).append(name)
+    each = "".join(f" The report quotes {listing(names)} {how}." for how, names in groups.items())
+    return [
+        f"Beats were paired by identity. Each pairing within {searches} s either way was judged by how well the "
+        "two channels' beat intervals agree; where they could not decide, the physiologically plausible one was "
+        "taken. Intervals ran from the R peak or from ejection, or between like fiducials of two pulse "
+        f"waves.{each} An interval was rejected if either beat was, if it spanned masked signal, or if it lay "
+        f"more than {OUTLIER_SDS:g} robust SDs and {1000 * OUTLIER_FLOOR_S:g} ms from the median of its neighbours."
+    ]

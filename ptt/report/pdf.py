@@ -1,0 +1,35 @@
+"""A document as PDF, set by Typst. Its text goes in as data, so nothing in it is ever read as markup."""
+
+import json
+import tempfile
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import cache
+from importlib.resources import files as package_files
+from pathlib import Path
+
+import typst
+
+from ptt.figures import fonts
+from ptt.output import write_bytes
+from ptt.report.cells import PADDING_PT
+from ptt.report.layout import Layout
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(font_paths=[fonts.FOLDER])
+
+
+def as_pdf(layout: Layout, files: Mapping[str, bytes]) -> bytes:
+    """`files` holds the figures, by their paths."""
+    families = ["Libertinus Serif", fonts.FAMILY, *fonts.fallbacks(layout.letters)]
+    project = {
+        "main.typ": package_files("ptt.report").joinpath("page.typ").read_bytes(),
+        "report.json": json.dumps(asdict(layout) | {"fonts": families, "padding_pt": PADDING_PT}).encode(),
+        **{name: content for name, content in files.items() if name.endswith(".pdf")},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in project.items():
+            write_bytes(content, Path(folder, name))
+        return typst.compile(Path(folder, "main.typ"), font_paths=_fonts())

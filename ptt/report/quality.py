@@ -1,0 +1,88 @@
+"""A cohort's signal quality and timing audit, in tables whose length does not grow with the cohort."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ptt.figures.cohort import acceptance
+from ptt.report.document import Block, Picture, Table
+from ptt.study.schema import StudySettings
+
+if TYPE_CHECKING:
+    from ptt.cohort import Cohort
+
+
+def of_subjects(cohort: Cohort, name: str, columns: list[str], *, excluded: bool = False) -> pd.DataFrame:
+    """The subjects' tables of that name, stacked. With `excluded`, those of everyone who could be analysed."""
+    parts = [o.tables[name] for o in cohort.outcomes if not o.failed and (excluded or not o.exclusion)]
+    parts = [part for part in parts if len(part)]
+    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+
+
+def quality_blocks(cohort: Cohort) -> tuple[Block, ...]:
+    beats = of_subjects(cohort, "beats", ["channel", "beats", "accepted", "rate_bpm", "quality"], excluded=True)
+    if beats.empty:
+        return ("No subject's signals could be read.",)
+    beats = beats.assign(percent=100 * beats["accepted"] / beats["beats"].clip(lower=1))
+    rows = beats.groupby("channel", sort=False).agg(
+        subjects=("beats", "size"),
+        beats=("beats", "sum"),
+        accepted=("accepted", "sum"),
+        median_accepted_percent=("percent", "median"),
+        least_accepted_percent=("percent", "min"),
+        rate_bpm=("rate_bpm", "median"),
+        quality=("quality", "median"),
+    )
+    rows = rows.round({"median_accepted_percent": 1, "least_accepted_percent": 1, "rate_bpm": 1, "quality": 3})
+    return (
+        Table(
+            "quality",
+            "The beats of every subject who could be analysed. Rate and quality are medians over subjects; quality "
+            "is the correlation of a beat with the usual one.",
+            rows.reset_index(),
+        ),
+        Picture(
+            "acceptance",
+            "The share of each channel's beats that was accepted. Each dot is a subject.",
+            acceptance(cohort, beats),
+        ),
+    )
+
+
+def timing_blocks(cohort: Cohort) -> tuple[Block, ...]:
+    quoted = of_subjects(cohort, "quoted", ["interval", "beats", "pairing", "trust"], excluded=True)
+    if quoted.empty:
+        return (_clocks(cohort.study.settings),)
+    measured = quoted["beats"] > 0
+    counts = pd.DataFrame(
+        {
+            "subjects": True,
+            "not_measured": ~measured,
+            "pairing_confirmed": measured & quoted["pairing"].isin(["decided", "implied"]),
+            "pairing_undecided": measured & (quoted["pairing"] == "undecided"),
+            "level_trusted": quoted["trust"].str.startswith("level"),
+            "changes_only": quoted["trust"].str.startswith("changes"),
+        }
+    )
+    caption = (
+        "For each interval, the subjects in whom the rhythm confirmed which beats belong together, and those in "
+        "whom a device or a clock leaves only its changes usable. Their own reports audit every pair of channels."
+    )
+    rows = counts.groupby(quoted["interval"], sort=False).sum().reset_index()
+    return (_clocks(cohort.study.settings), Table("timing_audit", caption, rows))
+
+
+def _clocks(settings: StudySettings) -> str:
+    if len(settings.recordings) == 1:
+        return "Each subject's channels come from one file, and were taken to share its clock."
+    plain = [name for name, recording in settings.recordings.items() if recording.sync is None]
+    sentences = [f"The recordings {', '.join(plain)} were taken to share one clock, which was not measured."]
+    sentences *= len(plain) > 1
+    for name, recording in settings.recordings.items():
+        if sync := recording.sync:
+            how = f"to be aligned by {sync.to}" if sync.to else f"to be shifted by {sync.offset_s or 0:g} s"
+            how = f"to share the clock of {sync.same_as}" if sync.same_as else how
+            sentences.append(f"Recording {name} was set {how}.")
+    return " ".join(sentences)
