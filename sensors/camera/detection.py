@@ -62,7 +62,7 @@ def detect(
     clear = median(quality[usable & kept]) >= CLEAR
     single_s, alone = single_s[kept], one_by_one(slope, single_s[kept], quality[kept] >= CLEAR)
     # The ripple of a lamp is clear too, but its upstrokes are not those of the rhythm.
-    clear = clear and (alone.any() or abs(usual_period_s(single_s) / usual_period_s(steady_s) - 1) < 0.2)
+    clear = clear and bool(alone.any() or abs(usual_period_s(single_s) / usual_period_s(steady_s) - 1) < 0.2)
     upstrokes_s = single_s if clear else steady_s
     trusted = rhythmic[nearest(rhythm.times_s, upstrokes_s)] | (alone if clear else False)
 
