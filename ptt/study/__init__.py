@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from ptt.project import locate, reports_folder
+from ptt.public import is_public, public_file, public_subjects, unsimulated
 from ptt.study.participants import read_participants
 from ptt.study.per_subject import changed
 from ptt.study.schema import StudySettings
@@ -86,7 +87,11 @@ class Subject:
         return self.study.participants.get(self.id, {})
 
     def file(self, recording: str) -> Path:
-        return subject_file(self.study.path.parent, self.settings.recordings[recording].path, self.id)
+        """A public recording is downloaded, the first time."""
+        pattern = self.settings.recordings[recording].path
+        if is_public(pattern):
+            return public_file(pattern, self.id)
+        return subject_file(self.study.path.parent, pattern, self.id)
 
     def folder(self, out: str | PathLike[str] | None = None) -> Path:
         return self.study.folder(out) / f"sub-{self.id}"
@@ -98,14 +103,16 @@ def load_study(path: str | PathLike[str]) -> Study:
     path = path / "study.yaml" if path.is_dir() else path
     if not path.is_file():
         raise InputError(f"There is no study file {path}.")
-    settings = validated(read_yaml(path), path)
+    settings = unsimulated(validated(read_yaml(path), path))
     if settings.simulate:
         from ptt.simulate.files import write_cohort
         from ptt.simulate.papers import DESIGNS
 
         write_cohort(path.parent, DESIGNS[settings.simulate.design], settings.simulate.subjects, settings.simulate.seed)
     name = check_folder_name(settings.name or path.resolve().parent.name, f"{path}: the name")
-    table = read_participants(path.parent / settings.subjects) if isinstance(settings.subjects, str) else None
+    table = public_subjects(settings)
+    if table is None and isinstance(settings.subjects, str):
+        table = read_participants(path.parent / settings.subjects)
     listed = settings.subjects if isinstance(settings.subjects, list) else None
     listed = listed if table is None else [subject for subject, _ in table]
     subjects = _subjects(settings, listed, path)
