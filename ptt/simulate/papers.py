@@ -97,7 +97,10 @@ def noncontact(folder: Path, number: int, seed: int) -> Row:
     write_signals(
         folder / "radar.csv", dict(zip("IQ", record_radar(heart, radar=radar, seed=subject.seed()), strict=True))
     )
-    record_face(folder / "face.mp4", heart, 120, seed=subject.seed(), scene=Scene(size=(160, 120), noise=1.0), crf=6)
+    scene = Scene(
+        size=(160, 120), noise=1.0, sway_px=1.0, light=0.001
+    )  # the paper's subjects sat still in steady light
+    record_face(folder / "face.mp4", heart, 120, seed=subject.seed(), scene=scene, crf=6)
     sbp, dbp = (np.round(p.mean() + subject.rng.normal(0, 4, 2)) for p in (heart.sbp_mmhg, heart.dbp_mmhg))
     write_columns(folder / "cuff.csv", {"t": np.array([-40.0, 60.0]), "SBP": sbp, "DBP": dbp})
     return subject.row
