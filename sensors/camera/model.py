@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 import zipfile
 from functools import cache
 from pathlib import Path
@@ -26,7 +27,9 @@ class UnavailableError(Exception):
 
 def cache_folder() -> Path:
     """Where the model and extracted traces are kept: PTT_CACHE, or else the user's cache."""
-    import pooch
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress")  # in a notebook, about a widget that we do not use
+        import pooch
 
     return Path(os.environ.get("PTT_CACHE") or pooch.os_cache("ptt-study"))
 
