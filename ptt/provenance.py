@@ -4,6 +4,7 @@ import os
 import platform
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -80,7 +81,7 @@ def provenance(settings: StudySettings, about: Mapping[str, object]) -> dict[str
         **about,
         "simulated": settings.simulate is not None,
         "seeds": {"resampling": SEED} | ({"simulation": settings.simulate.seed} if settings.simulate else {}),
-        "versions": _versions(),
+        "versions": versions(),
         "settings": _portable(settings.model_dump(mode="json", by_alias=True, exclude=left_out)),
     }
 
@@ -97,11 +98,12 @@ def _portable(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     """Python's, and that of each installed library that the project requires."""
-    versions = {"python": platform.python_version()}
+    found = {"python": platform.python_version()}
     for requirement in metadata.requires("ptt-study") or ():
         if "extra ==" not in requirement:
             name = re.split(r"[^\w.-]", requirement)[0]
-            versions |= {name: found.version for found in metadata.distributions(name=name)}
-    return versions
+            with suppress(metadata.PackageNotFoundError):
+                found[name] = metadata.version(name)
+    return found

@@ -13,6 +13,7 @@ from ptt.study.pressure import Gates, PressureSettings
 from sensors.findings import counted
 
 _BASES = {"beat": "beat by beat", "epoch": "by epoch", "cuff": "by cuff reading"}
+ERROR_TERMS = "their mean (ME), their SD (SDE), and the mean absolute difference (MAD)"
 CORRELATION_COLUMNS = ["interval", "pressure", "r", "ci_low", "ci_high", "p", "rho", "n"]
 
 
@@ -49,7 +50,8 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
     elif results.intervals:
         removed = ", ".join(f"{count:,} by {gate}" for gate, count in analysis.gates.items() if count)
         blocks.append(
-            f"The intervals were joined {_BASES[joined.basis]} to {joined.reference}, which gave {counted(joined.pairs, 'pair')}. "
+            f"The intervals were joined {_BASES[joined.basis]} to {joined.reference}, which gave "
+            f"{counted(joined.pairs, 'pair')}. "
             + (f"The gates removed rows: {removed}." if removed else "The gates removed no row.")
         )
     if analysis.phases or (joined and results.intervals):
@@ -96,8 +98,8 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
     ]
     if len(scores):
         caption = (
-            f"Errors of the {results.subject.settings.pressure.model} model after its calibration. It is of use only where its "
-            "MAD is below that of the baseline, which repeats the calibration's mean pressure."
+            f"Errors of the {results.subject.settings.pressure.model} model after its calibration: {ERROR_TERMS}. It "
+            "is of use only where its MAD is below that of the baseline, which repeats the calibration's mean pressure."
         )
         blocks.append(Table("accuracy", caption, scores.drop(columns=["fiducial", "model", "outside_share"])))
     if len(scores) or len(analysis.applied):
@@ -123,9 +125,9 @@ def pressure_methods(settings: PressureSettings) -> list[Block]:
     return [
         f"{_gates(settings.gates)}{height}{smoothing} Because "
         "neighbouring beats are not independent, confidence intervals and p-values came from random halves of the "
-        "series' cosine components. Calibration curves (Mukkamala 2015, equations 10 to 12) were fitted by least squares "
-        f"to the first {settings.calibration_share:.0%} of each subject's time, and scored on the rest.{again} The "
-        f"{settings.model} model is the one quoted."
+        "series' cosine components. Calibration curves (Mukkamala 2015, equations 10 to 12) were fitted by least "
+        f"squares to the first {settings.calibration_share:.0%} of each subject's time, and scored on the rest.{again} "
+        f"The {settings.model} model is the one quoted."
     ]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ptt import figures
 from ptt.pressure.standards import CRITERION_1
-from ptt.report.blood_pressure import pressure_methods
+from ptt.report.blood_pressure import ERROR_TERMS, pressure_methods
 from ptt.report.continuous import continuous_methods
 from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.report.exclusions import subject_flow
@@ -18,8 +18,10 @@ from ptt.report.methods import channel_methods, interval_methods
 from ptt.report.numbers import CORRELATION, ERRORS, Numbers, numbers
 from ptt.report.participants import participants_blocks
 from ptt.report.quality import of_subjects, quality_blocks, timing_blocks
+from ptt.report.radar import cohort_noncontact_blocks
 from ptt.report.subject import SIMULATED
 from ptt.tables import SUMMARY_COLUMNS
+from sensors.beats import tally
 from sensors.findings import counted
 
 if TYPE_CHECKING:
@@ -45,6 +47,8 @@ def cohort_report(cohort: Cohort) -> Document:
         Section("Exclusions", (subject_flow(cohort), *exclusions)),
         Section("Signal quality", quality_blocks(cohort)),
         Section("Timing audit", timing_blocks(cohort)),
+        Section("Noncontact study", cohort_noncontact_blocks(cohort)),
+        Section("Noncontact study", cohort_noncontact_blocks(cohort)),
         Section("Intervals against pressure", _association(cohort) if related else ()),
         Section("Estimating pressure", _estimation(cohort) if related else ()),
         Section("Methods", _methods(cohort, quoted)),
@@ -106,9 +110,12 @@ def _results(cohort: Cohort, medians: pd.DataFrame) -> tuple[Block, ...]:
 
 def _findings(cohort: Cohort) -> tuple[Block, ...]:
     own = cohort.tables["findings"].query("subject != ''")
-    counts = own.groupby(["code", "where"])["subject"].nunique().reset_index(name="subjects")
-    counts = counts.sort_values("subjects", ascending=False, kind="stable")
-    caption = "How many subjects have each finding. Their own reports explain them."
+    rows = [
+        (code, found["subject"].nunique(), tally(found.drop_duplicates(["subject", "where"])["where"].to_numpy()))
+        for code, found in own.groupby("code")
+    ]
+    counts = pd.DataFrame(sorted(rows, key=lambda row: -row[1]), columns=["finding", "subjects", "where"])
+    caption = "How many subjects have each finding, in all and by channel or interval. Their own reports explain them."
     blocks = (
         *cohort.findings,
         *([Table("finding_counts", caption, counts)] if len(counts) else []),
@@ -136,7 +143,8 @@ def _medians(quoted: pd.DataFrame) -> pd.DataFrame:
 def _median_sentence(row: Mapping[Hashable, Any]) -> str:
     doubted = row["subjects"] - row["level_trusted"]
     return (
-        f"Interval {row['interval']} had a median of {row['median_ms']:,.1f} ms over {counted(row['subjects'], 'subject')}"
+        f"Interval {row['interval']} had a median of {row['median_ms']:,.1f} ms over "
+        + counted(row["subjects"], "subject")
         + f", though a device or a clock affects its level in {doubted:,} of them" * bool(doubted)
         + "."
     )
@@ -156,7 +164,7 @@ def _association(cohort: Cohort) -> tuple[Block, ...]:
         Picture("by_subject", "Each colour is a subject, with that subject's own line.", figures.by_subject(cohort)),
         Picture(
             "correlation_boxes",
-            "The subjects' correlations: median, quartiles and range.",
+            "The subjects' correlations: median, quartiles, and the range of all but outliers.",
             figures.correlation_boxes(cohort),
         ),
         Picture(
@@ -202,9 +210,9 @@ def _estimation(cohort: Cohort) -> tuple[Block, ...]:
     return (
         *_table(
             "accuracy",
-            f"Errors of the {model} model on rows that did not calibrate it. The baseline only repeats the "
-            "calibration's mean pressure. Trend agreement is the share of changes over 5 mmHg that are followed "
-            "in sign.",
+            f"Errors of the {model} model on rows that did not calibrate it: {ERROR_TERMS}. The baseline only "
+            "repeats the calibration's mean pressure. Trend agreement is the share of changes over 5 mmHg that are "
+            "followed in sign.",
             scores.loc[scores["model"] == model, columns].round({"trend_agreement": 2}),
         ),
         Picture(
@@ -231,8 +239,11 @@ def _methods(cohort: Cohort, quoted: pd.DataFrame) -> tuple[Block, ...]:
     blocks += [*interval_methods(intervals, quoted), *continuous_methods(intervals)]
     if cohort.pressure.subjects:
         blocks += pressure_methods(cohort.study.settings.pressure)
+        fewest = settings.pressure.fewest_pairs
         blocks.append(
-            "The within-subject correlation centres each subject on that subject's own means. The "
+            f"Subjects with fewer than {fewest:,} pairs were excluded. "
+            * (fewest > 1)
+            + "The within-subject correlation centres each subject on that subject's own means. The "
             "between-subject one is of those means, and the pooled one of all rows, with a jackknife over "
             "subjects. A model beats the baseline when the 95% interval, over subjects, of its gain in mean "
             "absolute error lies above zero. The standards' limits were taken from review articles."

@@ -69,7 +69,8 @@ def _other_scripts(letters: str) -> str:
     families = [name for name in (fonts.FAMILY, *fonts.fallbacks(letters)) if re.fullmatch(r"[\w .-]+", name)]
     lines = [r"\ifPDFTeX"]
     lines += [
-        rf"  \ifcsname u8:\detokenize{{{c}}}\endcsname\else\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}\fi"
+        rf"  \ifcsname u8:\detokenize{{{c}}}\endcsname\else"
+        rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}\fi"
         for c in letters
     ]
     lines += [r"\fi", r"\ifXeTeX"]

@@ -1,0 +1,216 @@
+"""Reports in their four formats, and the parts that a thesis includes."""
+
+import io
+import re
+import shutil
+import subprocess
+import unicodedata
+from dataclasses import replace
+from html import unescape
+
+import docx
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+import ptt
+from ptt.cohort import gather
+from ptt.cohort.outcome import Outcome
+from ptt.figures.export import exported
+from ptt.figures.theme import TALLEST_IN, panels
+from ptt.report import latex
+from ptt.report.cells import PADDING_PT, PAGE_PT, fitted
+from ptt.report.cohort import cohort_report
+from ptt.report.document import Document, Picture, Section, Table
+from ptt.report.layout import laid_out
+from ptt.report.methods import channel_methods
+from ptt.report.participants import participants_blocks
+from ptt.report.references import cited
+from ptt.report.subject import subject_report
+from ptt.saving import write_results
+from ptt.study.schema import Simulation
+
+ODD = "=<b>Zoë_50%#1&$x^2$~{Иван}"
+STUDY = """\
+name: odd_name
+subjects: people.csv
+recordings:
+  wearable:
+    path: sub-{subject}.csv
+    time: t
+    channels:
+      ecg: {kind: ecg, source: II}
+      "[f]*<i>": {kind: ppg, source: ir, band_hz: [0.6, 9], delay_ms: 12}
+intervals:
+  "=p_t%#": {from: ecg, to: "[f]*<i>", search_s: 1.5}
+"""
+
+
+def text_of(path):
+    if path.suffix == ".pdf":
+        text = " ".join(page.extract_text() for page in PdfReader(path).pages)
+    elif path.suffix == ".docx":
+        body = docx.Document(path).element.body
+        text = " ".join("".join(p.xpath(".//w:t/text()")) for p in body.xpath(".//w:p"))
+    else:
+        text = unescape(re.sub("<[^>]*>", "", path.read_text(encoding="utf-8")))
+    return " ".join(text.split())
+
+
+@pytest.fixture
+def odd_study(small_study):
+    folder = small_study.parent
+    (folder / "sub-03.csv").rename(folder / f"sub-{ODD}.csv")
+    people = f"subject,age,sex,surname\n{ODD},30,F,Secret\n04,50,M,Secret\nlost,70,M,Secret\n"
+    (folder / "people.csv").write_text(people, encoding="utf-8")
+    small_study.write_text(STUDY, encoding="utf-8")
+    return ptt.load_study(small_study)
+
+
+def test_every_format_tells_the_same_story_and_keeps_names_as_text(odd_study, tmp_path):
+    folder = ptt.save_results(ptt.analyse(odd_study.subject(ODD)), tmp_path / "out")
+    rows = pd.read_csv(folder / "intervals.csv", keep_default_na=False).query(
+        "rejected == '' and fiducial == 'tangent'"
+    )
+    median = f"{rows['value_ms'].astype(float).median():.1f}"
+    order = "Results Findings Participant Exclusions quality audit Methods Limitations Provenance References".split()  # noqa: SIM905
+    figures = sorted(path.stem for path in (folder / "figures").glob("*.png"))
+    for ending in ("html", "pdf", "docx"):
+        text = text_of(folder / f"report.{ending}")
+        assert f"Subject {ODD} of study odd_name" in text
+        assert f"Interval =p_t%#, from ecg to [f]*<i>, had a median of {median} ms" in text
+        assert re.search(".*".join(order), text)
+        assert [int(n) for n in re.findall(r"Figure (\d+) ?\.", text)] == list(range(1, len(figures) + 1))
+        assert all(words in text for words in ("0.6-9 Hz", "delay of 12 ms", "within 1.5 s", "Mukkamala R"))
+        assert not any(words in text for words in ("Secret", "Shin H", "imulated", str(tmp_path)))
+    source = (folder / "report.tex").read_text(encoding="utf-8")
+    assert r"=\textless{}b\textgreater{}Zoë\_50\%\#1\&\$x" in source.replace(r"\allowbreak{}", "")
+    assert all((folder / name).is_file() for name in re.findall(r"\{((?:figures|tables)/.*?)\}", source))
+    assert rf"/+3D+p_t+25++23+/median_ms}}{{{median}}}" in (folder / "numbers.tex").read_text(encoding="utf-8")
+    assert re.findall(r"@\w+\{(\w+)", (folder / "references.bib").read_text(encoding="utf-8")) == ["mukkamala2015"]
+    for name in figures:
+        assert ODD in text_of(folder / "figures" / f"{name}.pdf")
+        assert (folder / "figures" / f"{name}.svg").read_text(encoding="utf-8").endswith("</svg>\n")
+        with Image.open(folder / "figures" / f"{name}.png") as image:
+            assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+    for path in (folder / "tables").glob("*.csv"):
+        assert r"\toprule" in path.with_suffix(".tex").read_text(encoding="utf-8")
+
+
+def test_a_cohorts_report_counts_who_was_lost_and_names_no_folder(odd_study, tmp_path):
+    cohort = ptt.analyse_cohort(odd_study, jobs=1)
+    folder = ptt.save_cohort(cohort, tmp_path / "out")
+    flow = text_of(folder / "figures" / "flow.pdf")
+    assert all(words in flow for words in ("3 subjects in the study", "1 could not be read", "2 included"))
+    for ending in ("html", "pdf", "docx"):
+        text = text_of(folder / f"report.{ending}")
+        assert "There is no file sub-lost.csv." in text
+        assert "40.0 ± 14.1 (30 to 50)" in text
+        assert "delay of 12 ms" in text
+    for path in folder.rglob("*.*"):
+        assert tmp_path.name.encode() not in path.read_bytes(), path
+
+
+def test_a_report_of_2000_subjects_is_hardly_longer_than_one_of_two(odd_study):
+    two = ptt.analyse_cohort(odd_study, jobs=1)
+    lost = [Outcome(f"x{k}", exclusion=f"There is no file {k}.", failed=True) for k in range(1700)]
+    kept = [replace(two.outcomes[k % 2], subject=f"y{k}") for k in range(300)]
+    small, large = (laid_out(cohort_report(cohort)) for cohort in (two, gather(odd_study, [*lost, *kept])))
+    assert len(large.items) == len(small.items)
+    assert max(len(grid.rows) for item in large.items for grid in item.grids) == 20
+    assert "Of 2,000 subjects, 1,700 had to be excluded" in large.items[1].text
+
+
+def test_many_intervals_are_drawn_on_several_pages(small_study):
+    with small_study.open("a") as file:
+        file.writelines(f"  pat{k}: {{from: ecg, to: finger}}\n" for k in range(7))
+    document = subject_report(ptt.analyse(ptt.load_study(small_study).subject(3)))
+    figures = {block.name: block.figure for block in document.blocks if isinstance(block, Picture)}
+    assert [len(figures[name].axes) for name in ("intervals", "intervals_2")] == [4, 4]
+    assert max(figure.get_figheight() for figure in figures.values()) <= TALLEST_IN
+
+
+def written(study, folder, *blocks, title="Title", simulated=False):
+    settings = study.settings.model_copy(update={"simulate": Simulation() if simulated else None})
+    document = Document(title, "Simulated data." * simulated, (Section("Only", blocks),), {("a_b", "é"): "1.5"})
+    write_results(folder, {}, document, settings, {"study": "s"})
+    return folder
+
+
+def test_every_part_of_a_simulated_report_says_so_and_is_the_same_each_time(odd_study, tmp_path):
+    table = Table("t", "Caption.", pd.DataFrame({"x": [1.5]}))
+    first, second = (written(odd_study, tmp_path / run / "r", table, simulated=True) for run in "ab")
+    for name in ("report.html", "report.pdf", "report.docx", "report.tex", "numbers.tex", "tables/t.tex"):
+        assert "Simulated data." in text_of(first / name)
+        assert (first / name).read_bytes() == (second / name).read_bytes()
+
+
+def test_a_letter_that_no_font_has_is_reported_and_control_characters_are_dropped(odd_study, tmp_path):
+    accented = unicodedata.normalize("NFD", "é")
+    folder = written(odd_study, tmp_path / "r", f"a\x07b {accented} \U000e0fff 被験者", title="x" * 300)
+    text = text_of(folder / "report.docx")
+    assert "a b é \U000e0fff 被験者" in text
+    assert "U+E0FFF" in text
+    assert r"\DeclareUnicodeCharacter{88AB}" in (folder / "report.tex").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_tex_prints_odd_names_as_they_are(odd_study, tmp_path):
+    names = ["[a]", "*b", r"\input{x}", "=<b>_%#&$^~|", "a--b", "Zoë"]
+    tables = [Table(f"t{n}", "50% of #1", pd.DataFrame({"subject": names * n, "x": -1.5})) for n in (1, 9)]
+    folder = written(odd_study, tmp_path / "r", *tables, "被")
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-jobname=tex", "report.tex"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    text = text_of(folder / "tex.pdf")
+    assert [text.count(name) for name in names] == [10] * len(names)
+    assert "[U+88AB]" in text
+
+
+def test_keys_of_different_names_differ():
+    names = [("a/b",), ("a", "b"), ("a b",), ("a+20+b",), ("a_b",), ("é",), ("e",)]
+    assert len({latex.key(*name) for name in names}) == len(names)
+
+
+def test_a_table_too_wide_for_the_page_is_split_and_loses_nothing():
+    table = pd.DataFrame({"subject": ["x" * 90], **{f"column_{k}_ms": [1000.5 + k] for k in range(30)}})
+    grids = list(fitted(table))
+    assert len(grids) > 1
+    assert all(sum(c.width_pt + 2 * PADDING_PT for c in grid.columns) <= PAGE_PT + 1 for grid in grids)
+    assert {grid.rows[0][0] for grid in grids} == {"x" * 90}
+    assert [cell for grid in grids for cell in grid.rows[0][1:]] == [f"1,{k:03}.5" for k in range(30)]
+
+
+def test_headings_that_the_user_named_stay_as_written():
+    table = pd.DataFrame([["a", "b", "c"]], columns=["measure", "cold_s", "_"])
+    assert [c.heading for c in next(fitted(table, named_by_user=True)).columns] == ["Measure", "cold_s", "_"]
+
+
+def test_only_dense_layers_become_pixels(odd_study):
+    cohort = gather(odd_study, [])
+    for count, images in ((100, 0), (20_000, 1)):
+        with panels(cohort, 1, 1.0) as (figure, grid):
+            grid[0, 0].plot(np.arange(count), ".")
+        assert len(PdfReader(io.BytesIO(exported(figure)["pdf"])).pages[0].images) == images
+
+
+def test_a_cohorts_methods_count_the_subjects_that_were_treated_otherwise():
+    told = ["Filtered at 9 Hz. Timed."] * 3 + ["Filtered at 5 Hz. Timed."]
+    assert channel_methods(pd.DataFrame({"channel": ["a"], "method": [method]}) for method in told) == [
+        "Channel a. Filtered at 9 Hz [3 of 4 subjects]. Timed. Filtered at 5 Hz [1 of 4 subjects]."
+    ]
+
+
+def test_participants_are_described_by_group(odd_study):
+    (table,) = participants_blocks(odd_study, {"included": [ODD, "04"], "excluded": ["lost"]})
+    assert table.rows.to_numpy().tolist() == [
+        ["Subjects", "2", "1"],
+        ["Age", "40.0 ± 14.1 (30 to 50)", "70"],
+        ["Male", "1 (50%)", "1 (100%)"],
+    ]
+
+
+def test_only_the_works_that_the_text_names_are_cited():
+    found = cited("POS (Wang 2017), as in Lee et al. (J Clin Med, 2019), on a shin for 2020 s.")
+    assert [reference.key for reference in found] == ["lee2019", "wang2017"]
