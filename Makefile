@@ -14,6 +14,7 @@ run: setup
 	$(BIN)/papermill run.ipynb "reports/sub-$(SUBJECT).ipynb" -p subject "$(SUBJECT)" -p study "$(STUDY)"
 	@$(BIN)/python -c 'import sys, ptt; print("Report:", ptt.load_study(sys.argv[1]).subject(sys.argv[2]).folder() / "report.html")' "$(STUDY)" "$(SUBJECT)"
 
+test: export PTT_FACE_MODEL_URL :=
 test: .venv/installed-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check

@@ -99,7 +99,7 @@ def noncontact(folder: Path, number: int, seed: int) -> Row:
     )
     scene = Scene(
         size=(160, 120), noise=1.0, sway_px=1.0, light=0.001
-    )  # the paper's subjects sat still in steady light
+    )  # still subjects in near-ideal conditions, as in the paper
     record_face(folder / "face.mp4", heart, 120, seed=subject.seed(), scene=scene, crf=6)
     sbp, dbp = (np.round(p.mean() + subject.rng.normal(0, 4, 2)) for p in (heart.sbp_mmhg, heart.dbp_mmhg))
     write_columns(folder / "cuff.csv", {"t": np.array([-40.0, 60.0]), "SBP": sbp, "DBP": dbp})
