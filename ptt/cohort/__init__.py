@@ -30,6 +30,9 @@ _STACKED = {
     "gates": ["gate"],
     "best_methods": ["pressure"],
     "lags": ["interval"],
+    "descriptives": ["measure"],
+    "continuous": ["interval"],
+    "split": ["intervals"],
 }
 
 

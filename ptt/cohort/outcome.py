@@ -7,12 +7,11 @@ from functools import partial
 import pandas as pd
 
 from ptt import noncontact, tables
+from ptt.exclusion import exclusion
 from ptt.pressure.analysis import PressureAnalysis
 from ptt.pressure.cohort import for_cohort
-from ptt.pressure.joined import PRESSURES
 from ptt.provenance import subject_inputs
 from ptt.results import Results
-from sensors.findings import counted
 
 _SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "summary": partial(tables.interval_summary, every_fiducial=True),
@@ -22,6 +21,9 @@ _SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "gates": tables.gates,
     "best_methods": tables.best_methods,
     "lags": tables.lags,
+    "descriptives": tables.descriptives,
+    "continuous": tables.continuous_summary,
+    "split": tables.split_summary,
     "beats": tables.beat_summary,
     "methods": tables.methods,
     "inputs": lambda results: subject_inputs(results.subject),
@@ -49,25 +51,4 @@ class Outcome:
 
 def summarise(results: Results) -> Outcome:
     summaries = {name: table(results) for name, table in _SUMMARIES.items()}
-    exclusion = _exclusion(results, summaries["summary"])
-    return Outcome(results.subject.id, summaries, for_cohort(results.pressure), exclusion)
-
-
-def _exclusion(results: Results, summary: pd.DataFrame) -> str:
-    settings, joined = results.subject.settings, results.pressure.joined
-    if not any(beats.accepted.any() for beats in results.beats.values()):
-        return "No channel has usable beats."
-    if not results.intervals:
-        return ""
-    if not summary["beats"].any():
-        return "No interval could be measured."
-    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
-    if joined is None:
-        return "The reference gave no usable pressure." if kinds & {"pressure", *PRESSURES} else ""
-    if joined.pairs < settings.pressure.fewest_pairs:
-        gated = sum(results.pressure.gates.values())
-        return (
-            f"{counted(joined.pairs, 'pair')} of interval and pressure remained after the gates removed {gated:,}, and "
-            f"pressure.fewest_pairs is {settings.pressure.fewest_pairs}."
-        )
-    return ""
+    return Outcome(results.subject.id, summaries, for_cohort(results.pressure), exclusion(results))
