@@ -23,7 +23,7 @@ def exported(figure: StudyFigure) -> dict[str, bytes]:
     figure.set_dpi(DPI)
     figure.settle()
     for axes in figure.axes:
-        layers = [*axes.lines, *axes.collections]
+        layers: list[Line2D | Collection] = [*axes.lines, *axes.collections]
         if sum(map(_marks, layers)) > MOST_VECTOR_POINTS:
             for layer in filter(_marks, layers):
                 layer.set_rasterized(True)

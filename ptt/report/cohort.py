@@ -48,7 +48,6 @@ def cohort_report(cohort: Cohort) -> Document:
         Section("Signal quality", quality_blocks(cohort)),
         Section("Timing audit", timing_blocks(cohort)),
         Section("Noncontact study", cohort_noncontact_blocks(cohort)),
-        Section("Noncontact study", cohort_noncontact_blocks(cohort)),
         Section("Intervals against pressure", _association(cohort) if related else ()),
         Section("Estimating pressure", _estimation(cohort) if related else ()),
         Section("Methods", _methods(cohort, quoted)),
@@ -83,11 +82,15 @@ def _table(name: str, caption: str, rows: pd.DataFrame, most: int = MOST_ROWS) -
     return [Table(name, caption + more, rows[:most])] if len(rows) else []
 
 
+def _some(count: int) -> str:
+    return f"{count:,}" if count else "none"
+
+
 def _results(cohort: Cohort, medians: pd.DataFrame) -> tuple[Block, ...]:
     excluded, paired = len(cohort.tables["exclusions"]), len(cohort.pressure.subjects)
     blocks: list[Block] = [
-        f"Of {counted(len(cohort.outcomes), 'subject')}, {excluded:,} had to be excluded, and {paired:,} had intervals "
-        "joined to a reference pressure."
+        f"Of {counted(len(cohort.outcomes), 'subject')}, {_some(excluded)} had to be excluded, and {_some(paired)} had "
+        "intervals joined to a reference pressure."
     ]
     if len(medians):
         blocks.append(" ".join(map(_median_sentence, medians.to_dict("records"))))
@@ -116,7 +119,7 @@ def _findings(cohort: Cohort) -> tuple[Block, ...]:
     ]
     counts = pd.DataFrame(sorted(rows, key=lambda row: -row[1]), columns=["finding", "subjects", "where"])
     caption = "How many subjects have each finding, in all and by channel or interval. Their own reports explain them."
-    blocks = (
+    blocks: tuple[Block, ...] = (
         *cohort.findings,
         *([Table("finding_counts", caption, counts)] if len(counts) else []),
     )

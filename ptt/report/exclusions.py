@@ -26,7 +26,7 @@ def _lost(reasons: Iterable[str], verb: str) -> tuple[str, ...]:
     parts = counts.most_common(MOST_REASONS)
     if rest := counts.total() - sum(count for _, count in parts):
         parts.append(("other reasons", rest))
-    return (f"{counts.total():,} {verb}", *(f"\N{BULLET} {why}: {count:,}" for why, count in parts)) if counts else ()
+    return (f"{counts.total():,} {verb}", *(f"\N{BULLET} {why}: {count:,}" for why, count in parts))
 
 
 def beat_flow(results: Results) -> tuple[Block, ...]:
@@ -65,11 +65,11 @@ def subject_flow(cohort: Cohort) -> Picture:
     included, paired = everyone - failed - len(reasons), len(cohort.pressure.subjects)
     stages = [
         Stage(f"{counted(everyone, 'subject')} in the study"),
-        Stage(f"{everyone - failed:,} analysed", (f"{failed:,} could not be read or analysed",) * bool(failed)),
+        Stage(f"{everyone - failed:,} analysed", (f"{failed:,} could not be read or analysed",)),
         Stage(f"{included:,} included", _lost(reasons, "excluded")),
     ]
     if paired:
-        without = (f"{included - paired:,} had no reference to join",) * (included > paired)
+        without = (f"{included - paired:,} had no reference to join",)
         stages.append(Stage(f"{paired:,} with intervals joined to pressure", without))
     return Picture("flow", "The subjects who were left out at each stage, and why.", flow_chart(cohort, stages))
 

@@ -1,5 +1,6 @@
 """A document as LaTeX: the report, and the tables and numbers that a thesis can include by themselves."""
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -108,40 +109,45 @@ def key(*parts: str) -> str:
 
 
 def table_file(item: Item, scope: tuple[str, ...], notice: str) -> str:
-    """A booktabs table with its caption and label. It floats and shrinks to the line, unless it needs several pages."""
+    """A booktabs table with its caption and label. It floats, unless it may need several pages."""
     caption = rf"\caption{{{escaped(f'{item.text} {notice}'.strip())}}}\label{{tab:{key(*scope, item.name)}}}"
-    if sum(len(grid.rows) for grid in item.grids) <= MOST_FLOATING_ROWS:
-        lines = [r"\begin{table}", r"\centering", caption]
-        for grid in item.grids:
-            size, columns, head, body = _parts(grid)
-            lines += [rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{size}%"]
-            lines += [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\bottomrule", r"\end{tabular}}\par\medskip"]
-        return "\n".join([*lines, r"\end{table}", ""])
+    floats = sum(len(grid.rows) for grid in item.grids) <= MOST_FLOATING_ROWS
     lines = []
     for number, grid in enumerate(item.grids):
-        size, columns, head, body = _parts(grid)
-        lines += [rf"{{{size}\setlength{{\LTcapwidth}}{{\linewidth}}"]
-        lines += [r"\addtocounter{table}{-1}"] * bool(number)  # each longtable takes a number
-        lines += [rf"\begin{{longtable}}{{{columns}}}", *[rf"{caption}\\"] * (not number), *head, r"\endfirsthead"]
-        lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot", *body, r"\end{longtable}}"]
+        rows = ([column.heading for column in grid.columns], *grid.rows)
+        names, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
+        head = [r"\toprule", names, r"\midrule"]
+        lines += [r"\begingroup", *_sizes(grid)]
+        if floats:
+            lines += [rf"\begin{{tabular}}{{{_columns(grid)}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
+        else:
+            lines += [r"\setlength{\LTcapwidth}{\linewidth}"]
+            lines += [r"\addtocounter{table}{-1}"] * bool(number)  # each longtable takes a number
+            lines += [rf"\begin{{longtable}}{{{_columns(grid)}}}", *[rf"{caption}\\"] * (not number), *head]
+            lines += [r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot", *body, r"\end{longtable}"]
+        lines += [r"\par\endgroup\medskip"]
+    if floats:
+        lines = [r"\begin{table}", r"\centering", caption, *lines, r"\end{table}"]
     return "\n".join([*lines, ""])
 
 
-def _parts(grid: Grid) -> tuple[str, str, list[str], list[str]]:
-    """The commands for its size, its columns, its heading and its rows."""
-    size = (
-        rf"\fontsize{{{grid.size_pt:g}}}{{{grid.size_pt + 2:g}}}\selectfont\setlength{{\tabcolsep}}{{{PADDING_PT:g}pt}}"
-    )
-    columns = "".join(
-        rf"!{{\hspace{{{column.indent_pt:g}pt}}}}" * bool(column.indent_pt)
-        + rf">{{\ragged{'left' if column.numeric else 'right'}\arraybackslash}}"
-        + f"p{{{column.width_pt - column.indent_pt:.1f}pt}}"
+def _sizes(grid: Grid) -> list[str]:
+    """In a unit of one point, or of less where the line is narrower than the table."""
+    whole = math.ceil(sum(column.width_pt + 2 * PADDING_PT for column in grid.columns)) + 1
+    return [
+        rf"\edef\pttunit{{\dimexpr\ifdim\linewidth<{whole}pt \the\linewidth/{whole}\else 1pt\fi\relax}}",
+        rf"\fontsize{{{grid.size_pt:g}\pttunit}}{{{grid.size_pt + 2:g}\pttunit}}\selectfont",
+        rf"\setlength{{\tabcolsep}}{{{PADDING_PT:g}\pttunit}}",
+    ]
+
+
+def _columns(grid: Grid) -> str:
+    return "".join(
+        rf">{{\ragged{'left' if column.numeric else 'right'}\arraybackslash"
+        + rf"\leftskip={column.indent_pt:g}\pttunit" * bool(column.indent_pt)
+        + rf"}}p{{{column.width_pt:g}\pttunit}}"
         for column in grid.columns
     )
-    head, *body = (
-        " & ".join(map(escaped, row)) + r" \\" for row in ([column.heading for column in grid.columns], *grid.rows)
-    )
-    return size, columns, [r"\toprule", head, r"\midrule"], body
 
 
 def numbers_file(layout: Layout, numbers: Mapping[tuple[str, ...], str], scope: tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """A document with its figures and tables numbered and its text settled, so that every format says the same."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -42,6 +43,11 @@ def laid_out(document: Document) -> Layout:
     return Layout(plain(document.title), plain(document.notice), tuple(_items(document)))
 
 
+def _signed(sentences: str) -> str:
+    """With true minus signs, since a line may break after a hyphen."""
+    return re.sub(r"(?<=[ (])-(?=[\d,]+\.\d)", "\N{MINUS SIGN}", plain(sentences))
+
+
 def _items(document: Document) -> Iterator[Item]:
     figures, tables = count(1), count(1)
     for number, section in enumerate(document.sections, 1):
@@ -55,8 +61,8 @@ def _items(document: Document) -> Iterator[Item]:
                 grids = tuple(fitted(block.rows, named_by_user=block.named_by_user))
                 yield Item("table", plain(block.caption), name=block.name, number=next(tables), grids=grids)
             elif isinstance(block, Finding):
-                yield Item("finding", plain(block.message), plain(f"{block.where} ({block.code}):".lstrip()))
+                yield Item("finding", _signed(block.message), plain(f"{block.where} ({block.code}):".lstrip()))
             elif isinstance(block, Reference):
                 yield Item("reference", str(block))
             else:
-                yield Item("paragraph", plain(block))
+                yield Item("paragraph", _signed(block))

@@ -3,7 +3,7 @@
 #let most-unbroken-rows = 20
 
 #set document(title: report.title, date: none)
-#set text(font: report.fonts, size: 10.5pt, lang: "en", hyphenate: false, ligatures: false)
+#set text(font: report.fonts, size: 10.5pt, lang: "en", hyphenate: false, ligatures: false, cjk-latin-spacing: none)
 #set par(spacing: 0.95em, leading: 0.58em)
 #set page(paper: "a4", margin: (x: 22mm, top: 20mm, bottom: 22mm), footer: context {
   set text(8.5pt, grey)

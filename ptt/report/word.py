@@ -63,7 +63,7 @@ def as_word(layout: Layout, files: Mapping[str, bytes]) -> bytes:
 def _element(tag: str, *children: BaseOxmlElement, **attributes: object) -> BaseOxmlElement:
     element = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): str(value) for key, value in attributes.items()})
     element.extend(children)
-    return element  # type: ignore[return-value]
+    return element
 
 
 def _blank(title: str) -> Document:
