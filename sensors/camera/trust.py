@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from sensors.camera.colour import running_mean
 from sensors.camera.rhythm import HOP_S, Rhythm
-from sensors.pulse.upstrokes import steepness_ratio
+from sensors.pulse.upstrokes import up_over_down
 from sensors.series import running_median, running_share
 from sensors.signal import Floats, Mask, Signal, Times
 
@@ -75,7 +75,7 @@ def _harmonics(wave: Signal, upstrokes_s: Times, multiple: int) -> NDArray[np.co
 
 def one_by_one(slope: Signal, upstrokes_s: Times, shapely: Mask) -> Mask:
     """Beats that need no rhythm, as in atrial fibrillation: many on end that are alike in shape and in size."""
-    if len(upstrokes_s) < FEWEST_ALONE or not steepness_ratio(slope) > LOPSIDED:
+    if len(upstrokes_s) < FEWEST_ALONE or not up_over_down(slope) > LOPSIDED:
         return np.zeros(len(upstrokes_s), bool)
     steepness = slope.at(upstrokes_s)
     size = steepness / running_median(steepness, 21)

@@ -10,7 +10,7 @@ from sensors.findings import Finding
 from sensors.pulse.fiducials import derivative, time_fiducials
 from sensors.pulse.quality import LEAST_QUALITY, amid_noise, likeness, shape_checks
 from sensors.pulse.steepest import steadied, upstroke_centres
-from sensors.pulse.upstrokes import find_upstrokes, steepness_ratio
+from sensors.pulse.upstrokes import find_upstrokes, lopsidedness
 from sensors.series import median
 from sensors.signal import Signal
 
@@ -22,7 +22,7 @@ SAMPLES_A_CYCLE = 10  # at the top of the band, for cubics and parabolas to be e
 LOWEST_WORKING_HZ = 100.0
 SPIKE_SLOPES = 0.7
 SMOOTHING_S = 0.02  # for finding upstrokes and comparing shapes, never for timing
-CLEAR_POLARITY = 1.1  # how much steeper one flank must be than the other
+CLEAR_POLARITY = 1.1  # lopsidedness
 MARGIN_S = 0.12  # beside a fault, where the filter still feels it
 
 
@@ -56,7 +56,7 @@ def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, 
     wave = zero_phase(working, design(working.rate_hz, band_hz))
     slope = derivative(wave)
     smooth = smoothed(slope, SMOOTHING_S)
-    ratio = steepness_ratio(smooth)
+    ratio = lopsidedness(wave, smooth)
     inverted = ratio < 1 if polarity == "auto" else polarity == "inverted"
     if inverted:
         wave, slope, smooth = (signal.with_values(-signal.values) for signal in (wave, slope, smooth))
@@ -114,7 +114,7 @@ def _polarity_findings(ratio: float) -> list[Finding]:
     findings = []
     if ratio < 1:
         message = (
-            f"The wave falls {1 / ratio:.1f} times as steeply as it rises, as raw light intensity does. It was "
+            "The wave dips with each beat, quickly and briefly, as raw light intensity does. It was "
             "turned over before timing. If that is wrong, set polarity: upright."
         )
         findings.append(Finding("inverted", message))

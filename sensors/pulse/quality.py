@@ -14,7 +14,7 @@ LEAST_QUALITY = 0.8
 NOISE_BEATS = 21
 STEADY_RHYTHM = 0.1  # change between neighbouring intervals; filtered noise has about 0.3
 UNMISTAKABLE = 0.96  # quality, on a wave that is also lopsided
-LOPSIDED = 1.25  # steepest rise over steepest fall
+LOPSIDED = 1.25
 SIZE_FACTOR = 3.0
 FRINGE_S = 2.5
 BLEMISH = 0.005
@@ -48,7 +48,7 @@ def likeness(slope: Signal, steepest_s: Times, usable: Mask) -> Floats:
     return np.clip(quality, 0, 1)
 
 
-def amid_noise(steepest_s: Times, quality: Floats, usable: Mask, steepness_ratio: float) -> Mask:
+def amid_noise(steepest_s: Times, quality: Floats, usable: Mask, lopsidedness: float) -> Mask:
     """Beats among which too few are like a heart's.
 
     Filtered noise has upstrokes too, and the narrower the filter the more alike they look. But it keeps
@@ -58,7 +58,7 @@ def amid_noise(steepest_s: Times, quality: Floats, usable: Mask, steepness_ratio
     intervals_s = np.diff(steepest_s, prepend=np.nan)
     change = np.abs(np.roll(intervals_s, -1) / intervals_s - 1)
     in_rhythm = (change < STEADY_RHYTHM) & (quality >= LEAST_QUALITY)
-    convincing = in_rhythm | ((quality >= UNMISTAKABLE) & (steepness_ratio > LOPSIDED))
+    convincing = in_rhythm | ((quality >= UNMISTAKABLE) & (lopsidedness > LOPSIDED))
     noise = np.zeros(len(quality), dtype=bool)
     noise[usable] = without_support(convincing[usable], NOISE_BEATS)
     return noise

@@ -4,6 +4,7 @@ import numpy as np
 
 from sensors.compiled import compiled
 from sensors.faults import BEAT_WINDOW_S
+from sensors.filters import decimated, smoothed
 from sensors.series import median, running_median
 from sensors.shapes import local_maxima
 from sensors.signal import Floats, Indices, Signal
@@ -13,6 +14,7 @@ WEAKEST = 0.25  # of the usual upstroke's slope
 DIASTOLIC_WAVE_S = 0.55  # the latest that a pulse's second wave rises, at 30 bpm
 DIASTOLIC_SLOPE = 0.55  # of its own pulse's upstroke
 LEVEL_WINDOWS = 5
+ALIKE_FLANKS = 1.25
 
 
 def _blocks(slope: Signal) -> Floats:
@@ -20,12 +22,26 @@ def _blocks(slope: Signal) -> Floats:
     return slope.values[: len(slope) // width * width].reshape(-1, width)
 
 
-def steepness_ratio(slope: Signal) -> float:
-    """Steepest rise over steepest fall. Arteries fill faster than they drain, so under 1 is upside down."""
-    blocks = _blocks(slope)
-    rise, fall = np.fmax.reduce(blocks, axis=1), -np.fmin.reduce(blocks, axis=1)
-    moving = (rise > 0) & (fall > 0)
-    return float(np.exp(median(np.log(rise[moving] / fall[moving]))))
+def up_over_down(signal: Signal) -> float:
+    """How far a signal usually reaches above zero, over how far below."""
+    blocks = _blocks(signal)
+    up, down = np.fmax.reduce(blocks, axis=1), -np.fmin.reduce(blocks, axis=1)
+    moving = (up > 0) & (down > 0)
+    return float(np.exp(median(np.log(up[moving] / down[moving]))))
+
+
+def lopsidedness(wave: Signal, slope: Signal) -> float:
+    """Above 1 for an upright pulse wave, below 1 for an inverted one, and near 1 for noise.
+
+    Arteries fill faster than they drain, so this is the steepest rise over the steepest fall. Where those
+    are much alike, it also counts that a pulse's peaks stand further from the mean than its troughs.
+    """
+    steepness = up_over_down(slope)
+    if not 1 / ALIKE_FLANKS < steepness < ALIKE_FLANKS:
+        return steepness
+    mean = smoothed(decimated(wave, wave.samples(0.1)), BEAT_WINDOW_S / 2)
+    peakedness = up_over_down(wave.with_values(wave.values - np.interp(wave.times_s, mean.times_s, mean.values)))
+    return steepness * float(np.nan_to_num(peakedness, nan=1.0)) ** 0.5
 
 
 def find_upstrokes(slope: Signal) -> Indices:

@@ -61,6 +61,15 @@ def test_a_symmetric_wave_says_that_its_polarity_is_a_guess():
     assert "polarity_undecided" in codes(pulse_beats(Signal(np.sin(np.arange(3000) / 15), 100)))
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_bell_shaped_pulses_are_set_upright_even_in_fibrillation(sign):
+    peaks_s = np.cumsum(np.random.default_rng(0).uniform(0.5, 1.2, 70))
+    times_s = np.arange(0, peaks_s[-1], 0.01)
+    beats = pulse_beats(Signal(sign * np.exp(-(((times_s[:, None] - peaks_s) / 0.1) ** 2)).sum(axis=1), 100))
+    assert beats.accepted.sum() > 65
+    assert np.abs(errors_ms(beats, "peak", peaks_s)).max() < 3
+
+
 def test_spikes_are_repaired_and_reported():
     beats = pulse_beats(with_spikes(PPG, TRUTH["max_slope"][20:90:7].tolist(), 1.0))
     assert beats.accepted.sum() == pulse_beats(PPG).accepted.sum()
