@@ -72,11 +72,14 @@ def _await_entry(receipt: Receipt) -> None:
 
 def _connected(scheduler: str) -> Any:
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
     in_file = scheduler.endswith(".json")
     if in_file and not Path(scheduler).is_file():  # Dask would wait for it for good
         raise InputError(f"There is no scheduler file {scheduler}.")
     try:
+        if not in_file:
+            get_address_host_port(scheduler)  # a client with a malformed address never closes
         return Client(**{"scheduler_file" if in_file else "address": scheduler}, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(
