@@ -13,10 +13,6 @@ if TYPE_CHECKING:
     from ptt.cohort import Cohort
 
 MOST_SUBJECTS = 40
-REFERENCE = (
-    "Reference: Yoshioka M, Bounyong S. Analysis of pulse transit time derived from imaging photoplethysmography and "
-    "microwave sensor-based ballistocardiography. CVPR Workshops, 2020."
-)
 _SERIES = {
     **{f"{kind}_beat": f"Beat interval, {word}" for kind, word in noncontact.SENSORS.items()},
     "pat": "PAT, ECG to contact PPG",
@@ -103,7 +99,7 @@ def cohort_noncontact_blocks(cohort: "Cohort") -> tuple[Block, ...]:
         Table(
             "noncontact_timings",
             f"Each subject, after Table I of Yoshioka 2020. {closing}",
-            timings.assign(**dict(pressures.items())),
+            timings.join(pressures),
         ),
         Table(
             "noncontact_beats",
@@ -123,5 +119,4 @@ def _agreement(results: "Results | Cohort", rows: pd.DataFrame) -> tuple[Block, 
     return (
         Table("beat_agreement", caption, rows.replace({"first": noncontact.SENSORS, "second": noncontact.SENSORS})),
         Picture("beat_agreement", "Each beat interval as two sensors saw it.", figures.beat_agreement(results)),
-        REFERENCE,
     )

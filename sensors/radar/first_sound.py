@@ -98,7 +98,8 @@ def in_agreement(windows: list[Ordered]) -> list[Ordered]:
 def _link(before: Ordered, after: Ordered) -> int:
     """1 if two windows call the same sounds first, -1 if the one's first are the other's second, and else 0."""
     same, swapped = (
-        np.sum(np.abs(after.firsts_s[:, None] - times_s) < REACH_S) for times_s in (before.firsts_s, before.seconds_s)
+        int(np.sum(np.abs(after.firsts_s[:, None] - times_s) < REACH_S))
+        for times_s in (before.firsts_s, before.seconds_s)
     )
     return int(np.sign(same - swapped))
 
