@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, note, panels, time_axis
+from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, note, panels, row_label, time_axis
 from ptt.pressure.joined import Feature
 from ptt.results import Results
 
@@ -43,7 +43,7 @@ def protocol(results: Results, pressure: str | None = None) -> StudyFigure:
     for name, found in results.intervals.items():
         timing = found.timings[found.fiducial]
         series.append(
-            (f"{name}\n(ms)", timing.starts_s[timing.rejected == ""], timing.accepted_ms, _tint(results, name))
+            (row_label(name, "ms"), timing.starts_s[timing.rejected == ""], timing.accepted_ms, _tint(results, name))
         )
     with panels(results, len(series), 0.85, sharex=True) as (figure, grid):
         for axes, (name, times_s, values, tint) in zip(grid[:, 0], series, strict=True):

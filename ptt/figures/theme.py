@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -29,6 +30,8 @@ REJECTED = "0.45"
 MASKED = "0.88"
 INK = "0.15"
 TITLE_LETTERS = 70
+LABEL_LETTERS = 11
+MOST_LABEL_LINES = 3
 MOST_VECTOR_POINTS = 3000
 _PALETTE = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 2, 1, 4, 3, 9, 5, 6)]
 _STYLE: Any = {
@@ -88,7 +91,7 @@ class StudyFigure(Figure):
 
     def settle(self) -> None:
         """Lay the figure out for good. Left to itself, matplotlib does so again for every file."""
-        if engine := self.get_layout_engine():
+        if self.axes and (engine := self.get_layout_engine()):
             with _drawing():
                 engine.execute(self)
             self.set_layout_engine(None)
@@ -158,11 +161,24 @@ def note(axes: Axes, text: str) -> None:
     axes.set_yticks([])
 
 
+def row_label(name: str, unit: str) -> str:
+    """For the side of a low panel, where a long name on one line would run into its neighbours'."""
+    lines: list[str] = []
+    for part in re.findall(rf"[^_ -]{{1,{LABEL_LETTERS}}}[_ -]*|[_ -]+", name):
+        if lines and len(lines[-1] + part) <= LABEL_LETTERS:
+            lines[-1] += part
+        else:
+            lines.append(part)
+    if len(lines) > MOST_LABEL_LINES:
+        lines[MOST_LABEL_LINES - 1 :] = [f"...{name[3 - LABEL_LETTERS :]}"]
+    return "\n".join([*lines, f"({unit})"])
+
+
 def level_label(results: Results, channel: str) -> str:
     kind = results.subject.settings.channels[channel].kind
     pressures = results.beats[channel].measures.get("sbp_mmhg") if channel in results.beats else None
     in_mmhg = kind == "pressure" and pressures is not None and np.isfinite(pressures).any()
-    return f"{channel}\n({'mmHg' if in_mmhg else results.signals[channel].unit or 'a.u.'})"
+    return row_label(channel, "mmHg" if in_mmhg else results.signals[channel].unit or "a.u.")
 
 
 def time_axis(results: Results) -> tuple[float, str]:

@@ -10,10 +10,16 @@ from ptt.folder import Writer
 from ptt.output import write_bytes, write_table
 from ptt.report import latex
 from ptt.report.closing import missing_fonts, provenance_blocks
-from ptt.report.document import Document, Picture, Section, Table
+from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.report.html import as_html
 from ptt.report.layout import laid_out
 from ptt.report.references import cited
+
+
+def _shows_something(block: Block) -> bool:
+    return (
+        bool(block.figure.axes) if isinstance(block, Picture) else not (isinstance(block, Table) and block.rows.empty)
+    )
 
 
 def report_files(document: Document, record: Mapping[str, Any], name: str) -> dict[str, Writer]:
@@ -24,6 +30,8 @@ def report_files(document: Document, record: Mapping[str, Any], name: str) -> di
     from ptt.report.pdf import as_pdf
     from ptt.report.word import as_word
 
+    sections = (Section(s.title, tuple(filter(_shows_something, s.blocks))) for s in document.sections)
+    document = replace(document, sections=tuple(section for section in sections if section.blocks))
     body = laid_out(document)
     references = cited("\n".join(item.text for item in body.items))
     closing = (

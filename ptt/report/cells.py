@@ -124,7 +124,8 @@ def fitted(table: pd.DataFrame, *, named_by_user: bool = False) -> Iterator[Grid
             parts.append([0])
         parts[-1].append(k)
     for part in parts:
-        size_pt = next((size for size in SIZES_PT if 1.1 * least_em[part].sum() <= room_em(part, size)), SIZES_PT[-1])
+        needs_em = (most_em[part].sum(), 1.1 * least_em[part].sum())  # with no cell wrapped, if that can be
+        size_pt = next((s for need in needs_em for s in SIZES_PT if need <= room_em(part, s)), SIZES_PT[-1])
         widths_em = _shared(least_em[part], most_em[part], room_em(part, size_pt))
         whole_em = np.maximum(widths_em, [width_em(headings[k]) + 0.2 for k in part])
         widths_em = _shared(widths_em, whole_em, room_em(part, size_pt))

@@ -14,6 +14,7 @@ from ptt.report.continuous import continuous_methods
 from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.report.exclusions import subject_flow
 from ptt.report.limitations import limitations
+from ptt.report.measures import cohort_continuous_blocks, cohort_split_blocks, pressure_levels
 from ptt.report.methods import channel_methods, interval_methods
 from ptt.report.numbers import CORRELATION, ERRORS, Numbers, numbers
 from ptt.report.participants import participants_blocks
@@ -43,10 +44,12 @@ def cohort_report(cohort: Cohort) -> Document:
     sections = (
         Section("Results", _results(cohort, medians)),
         Section("Findings", _findings(cohort)),
-        Section("Participants", participants_blocks(study, groups)),
+        Section("Participants", (*participants_blocks(study, groups), *pressure_levels(cohort))),
         Section("Exclusions", (subject_flow(cohort), *exclusions)),
         Section("Signal quality", quality_blocks(cohort)),
         Section("Timing audit", timing_blocks(cohort)),
+        Section("PAT = PEP + PTT", cohort_split_blocks(cohort)),
+        Section("Continuous PTT", cohort_continuous_blocks(cohort)),
         Section("Noncontact study", cohort_noncontact_blocks(cohort)),
         Section("Intervals against pressure", _association(cohort) if related else ()),
         Section("Estimating pressure", _estimation(cohort) if related else ()),

@@ -59,7 +59,7 @@
   } else if item.kind == "table" {
     let long = item.grids.map(part => part.rows.len()).sum(default: 0) > most-unbroken-rows
     // A long table starts only where several of its rows fit.
-    if long { block(breakable: false, height: 10em, below: 0pt) + v(-10em) }
+    if long { block(breakable: false, height: 13em, below: 0pt) + v(-14em) }
     show figure: set block(breakable: long)
     figure(item.grids.map(ruled).join(), kind: table, caption: item.text)
   } else if item.kind == "finding" {

@@ -28,7 +28,7 @@ def participant_blocks(subject: Subject) -> tuple[Block, ...]:
 def participants_blocks(study: Study, groups: Mapping[str, Sequence[str]]) -> tuple[Block, ...]:
     """`groups` are the ids of those included and of those excluded."""
     known = {name for row in study.participants.values() for name in row}
-    wanted = [name.replace("gender", "sex") if name == "gender" else name for name in _shown(study) if name in known]
+    wanted = ["sex" if name == "gender" else name for name in _shown(study) if name in known]
     traits, _ = confounders.traits(study.participants, wanted)
     traits = traits[list(dict.fromkeys(wanted))].dropna(axis="columns", how="all")
     if traits.empty:
@@ -38,12 +38,12 @@ def participants_blocks(study: Study, groups: Mapping[str, Sequence[str]]) -> tu
     for group, subjects in groups.items():
         if subjects:
             own = traits.reindex(list(subjects))
-            table[group] = [f"{len(subjects):,}", *(_described(own[name], name in binary) for name in own)]
+            table[group] = [f"{len(subjects):,}", *(described(own[name], binary=name in binary) for name in own)]
     caption = "The participants: mean \N{PLUS-MINUS SIGN} SD and range, or count and share."
     return (Table("participants", caption, pd.DataFrame(table)),)
 
 
-def _described(values: "pd.Series[float]", binary: bool) -> str:
+def described(values: "pd.Series[float]", *, binary: bool = False) -> str:
     known = values.dropna()
     if known.empty:
         return MISSING

@@ -19,12 +19,13 @@ import ptt
 from ptt.cohort import gather
 from ptt.cohort.outcome import Outcome
 from ptt.figures.export import exported
-from ptt.figures.theme import TALLEST_IN, panels
+from ptt.figures.theme import TALLEST_IN, panels, row_label
 from ptt.report import latex
 from ptt.report.cells import PADDING_PT, PAGE_PT, fitted
 from ptt.report.cohort import cohort_report
 from ptt.report.document import Document, Picture, Section, Table
 from ptt.report.layout import laid_out
+from ptt.report.measures import cohort_continuous_blocks
 from ptt.report.methods import channel_methods
 from ptt.report.participants import participants_blocks
 from ptt.report.references import cited
@@ -115,12 +116,12 @@ def test_a_cohorts_report_counts_who_was_lost_and_names_no_folder(odd_study, tmp
 
 def test_a_report_of_2000_subjects_is_hardly_longer_than_one_of_two(odd_study):
     two = ptt.analyse_cohort(odd_study, jobs=1)
-    lost = [Outcome(f"x{k}", exclusion=f"There is no file {k}.", failed=True) for k in range(1700)]
-    kept = [replace(two.outcomes[k % 2], subject=f"y{k}") for k in range(300)]
+    lost = [Outcome(f"x{k}", exclusion=f"There is no file {k}.", failed=True) for k in range(1940)]
+    kept = [replace(two.outcomes[k % 2], subject=f"y{k}") for k in range(60)]
     small, large = (laid_out(cohort_report(cohort)) for cohort in (two, gather(odd_study, [*lost, *kept])))
     assert len(large.items) == len(small.items)
     assert max(len(grid.rows) for item in large.items for grid in item.grids) == 20
-    assert "Of 2,000 subjects, 1,700 had to be excluded" in large.items[1].text
+    assert "Of 2,000 subjects, 1,940 had to be excluded" in large.items[1].text
 
 
 def test_many_intervals_are_drawn_on_several_pages(small_study):
@@ -187,6 +188,11 @@ def test_headings_that_the_user_named_stay_as_written():
     assert [c.heading for c in next(fitted(table, named_by_user=True)).columns] == ["Measure", "cold_s", "_"]
 
 
+def test_a_long_name_is_wrapped_at_the_side_of_a_panel():
+    assert row_label("pat_finger_green", "ms") == "pat_finger_\ngreen\n(ms)"
+    assert row_label("x" * 99 + "_7", "V").splitlines() == ["x" * 11, "x" * 11, "...xxxxxx_7", "(V)"]
+
+
 def test_only_dense_layers_become_pixels(odd_study):
     cohort = gather(odd_study, [])
     for count, images in ((100, 0), (20_000, 1)):
@@ -209,6 +215,18 @@ def test_participants_are_described_by_group(odd_study):
         ["Age", "40.0 ± 14.1 (30 to 50)", "70"],
         ["Male", "1 (50%)", "1 (100%)"],
     ]
+
+
+@pytest.mark.parametrize(("count", "listed"), [(2, ["0", "1"]), (2000, [])])
+def test_subjects_are_listed_while_they_are_few_and_the_excluded_are_not_averaged(odd_study, count, listed):
+    rows = pd.DataFrame({"subject": [*map(str, range(count)), "out"], "interval": "ptt"})
+    tables = {
+        "continuous": rows.assign(cptt_ms=[*[10.0, 30.0] * (count // 2), 999.0]),
+        "exclusions": pd.DataFrame({"subject": ["out"]}),
+    }
+    (table,) = cohort_continuous_blocks(replace(gather(odd_study, []), tables=tables))
+    assert table.rows["subject"].tolist() == [*listed, "Mean", "SD"]
+    assert table.rows["cptt_ms"].tolist()[-2:] == [20, round(10 * (count / (count - 1)) ** 0.5, 1)]
 
 
 def test_only_the_works_that_the_text_names_are_cited():
