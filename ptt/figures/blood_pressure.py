@@ -26,7 +26,7 @@ def _shade_phases(results: Results, column: list[Axes], origin_s: float) -> None
             axes.axvspan(start_s, end_s, color=MASKED, lw=0, zorder=0)
         top = column[0].get_xaxis_transform()
         column[0].text(
-            (start_s + end_s) / 2, 1.03, phase.name, transform=top, rotation=25, rotation_mode="anchor", fontsize=8
+            (start_s + end_s) / 2, 1.03, phase.name, transform=top, rotation=35, rotation_mode="anchor", fontsize=8
         )
 
 

@@ -60,7 +60,7 @@ def pressure_blocks(results: Results) -> tuple[Block, ...]:
     if analysis.phases:
         summary = analysis.phase_summary.assign(
             cell=[
-                f"{m:.1f} ({c:+.1f})".replace(" (+nan)", "").replace("nan", "\N{EN DASH}")
+                f"{m:.1f} ({c:+z.1f})".replace(" (+nan)", "").replace("nan", "\N{EN DASH}")
                 for m, c in analysis.phase_summary[["median", "change"]].to_numpy()
             ]
         )
