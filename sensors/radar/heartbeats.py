@@ -26,6 +26,7 @@ MISSED_BEAT = 1.6  # usual intervals
 ORDER_BEATS = 31
 STEADY = 0.1  # the usual change from one interval to the next, as a share
 STEADY_SIZE = 0.2
+PROMINENT = 2.0  # times the least contrast; a beat that stands out so counts double as evidence
 STEADY_SYSTOLE_S = 0.014
 GUIDED_S = (-0.02, 0.25)  # from the R peak, where the first sound or the recoil is looked for
 
@@ -89,9 +90,10 @@ def hear(
     usual = running_median(np.where(usable, timed.wave_likeness, np.nan), NOISE_BEATS)
     alike &= (usual < UNMISTAKABLE) | (timed.wave_likeness > usual - OTHER_WAVE)
     crowded = running_median(np.diff(rough_s, prepend=np.nan), NOISE_BEATS) < CROWDED * source.half_s
-    convincing = alike & ((clear & crowded) | (heights > source.contrast * _background(still, rough_s)))
+    least = source.contrast * _background(still, rough_s)
+    convincing = alike & ((clear & crowded) | (heights > least))
     if guide is None:
-        convincing &= _orderly(timed.half_s, seconds_s, heights)
+        convincing &= _orderly(timed.half_s, seconds_s, heights, heights > PROMINENT * least)
     noise = np.zeros(len(rough_s), dtype=bool)
     noise[usable] = without_support(convincing[usable], NOISE_BEATS)
     ectopic = ectopic_beats(timed.half_s, np.zeros_like(noise)) & ~noise if len(rough_s) else noise
@@ -126,7 +128,7 @@ def _stray(envelope: Signal, firsts_s: Times, seconds_s: Times) -> Mask:
     return np.asarray(hidden & ~(np.abs(after_s - running_median(after_s, NOISE_BEATS)) < systoles_s / 2))
 
 
-def _orderly(firsts_s: Times, seconds_s: Times, heights: Floats) -> Mask:
+def _orderly(firsts_s: Times, seconds_s: Times, heights: Floats, prominent: Mask) -> Mask:
     """Where beats keep a rhythm or, as in atrial fibrillation, at least a systole.
 
     Peaks of noise and random knocks keep neither, though a few do by chance: so fewer beats must do better,
@@ -141,4 +143,4 @@ def _orderly(firsts_s: Times, seconds_s: Times, heights: Floats) -> Mask:
         / STEADY_SIZE
     )
     disorder = np.fmin(unsteady, unpaired) * np.maximum(jumpy, 1) ** 2
-    return np.asarray(disorder < min(1, len(firsts_s) / ORDER_BEATS) ** 0.75)
+    return np.asarray(disorder < min(1, (len(firsts_s) + prominent.sum()) / ORDER_BEATS) ** 0.75)

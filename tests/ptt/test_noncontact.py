@@ -97,7 +97,8 @@ def test_a_cohort_gets_table_one_with_its_cuff_pressures(folder, tmp_path):
     table = pd.read_csv(tmp_path / "cohort" / "noncontact.csv", index_col="subject")
     assert table["sbp_mmhg"].to_dict() == {"1": 116, "2": 117, "3": 118, "all": 117}
     assert table.loc["all", "ptt_sd_ms"] == pytest.approx(table["ptt_ms"][:3].std(), abs=0.1)
-    timings, _, _, pooled, _ = cohort_noncontact_blocks(whole)
+    blocks = {getattr(block, "name", ""): block for block in cohort_noncontact_blocks(whole)}
+    timings, pooled = blocks["noncontact_timings"], blocks["beat_agreement"]
     assert timings.rows["ptt"].iloc[-1] == f"{table.loc['all', 'ptt_ms']:.0f} ± {table.loc['all', 'ptt_sd_ms']:.0f}"
     drawn = [len(axes.lines[0].get_xdata()) for axes in pooled.figure.axes]
     assert drawn == pd.read_csv(tmp_path / "cohort" / "beat_agreement.csv")["intervals"].tolist()

@@ -79,6 +79,12 @@ def test_the_rate_may_more_than_double_within_a_recording():
     assert_timed(radar_beats(*record_radar(heart, seed=2)), heart, least_f1=0.97)
 
 
+def test_twenty_seconds_of_a_slow_and_lively_rhythm_are_not_taken_for_noise():
+    for seed in range(6):
+        heart = simulate_heart(20, Person(rate_bpm=45, sinus_arrhythmia=0.06), seed=seed)
+        assert_timed(radar_beats(*record_radar(heart, replace(SOUNDS_ONLY, second_share=0.4), seed=2)), heart, 0.96)
+
+
 def test_a_racing_heart_is_not_halved():
     heart = simulate_heart(30, Person(rate_bpm=175), seed=1)
     assert radar_beats(*record_radar(heart, seed=2)).rate_bpm == pytest.approx(175, abs=6)
