@@ -41,7 +41,7 @@ def lopsidedness(wave: Signal, slope: Signal) -> float:
         return steepness
     mean = smoothed(decimated(wave, wave.samples(0.1)), BEAT_WINDOW_S / 2)
     peakedness = up_over_down(wave.with_values(wave.values - np.interp(wave.times_s, mean.times_s, mean.values)))
-    return steepness * float(np.nan_to_num(peakedness, nan=1.0)) ** 0.5
+    return steepness * float(np.sqrt(np.nan_to_num(peakedness, nan=1.0)))
 
 
 def find_upstrokes(slope: Signal) -> Indices:

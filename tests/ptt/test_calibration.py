@@ -68,7 +68,7 @@ PEOPLE = {str(k): {"age": str(25 + 3 * k), "sex": "MF"[k % 2]} for k in range(16
 @pytest.mark.parametrize("settings", [{}, {"smoothing_s": 20}, {"recalibrate_every_s": 70, "smoothing_s": 20}])
 def test_changing_a_scored_reference_value_changes_no_estimate(settings):
     rows = list(simulate_cohort(16, 300, -0.8, seed=1))
-    before = related(rows, PEOPLE, **settings).trials
+    before = dict(related(rows, PEOPLE, **settings).trials)  # collected now, since the rows are about to change
     for _, _, sbp in rows:
         sbp[before[PAT, "sbp", "inverse"]["0"].times_s.astype(int)] += 25
     after = related(rows, PEOPLE, **settings).trials
