@@ -15,12 +15,14 @@ recordings:
   radar:
     path: simulated/sub-{subject}/radar.csv
     time: t
-    channels:  # delete `method: published` here and below to time the beats by our own methods
-      chest: {kind: radar, source: [I, Q], carrier_ghz: 24.15, method: published}
+    channels:
+      chest:           {kind: radar, source: [I, Q], carrier_ghz: 24.15}
+      chest_published: {kind: radar, source: [I, Q], carrier_ghz: 24.15, method: published}
   camera:
     path: simulated/sub-{subject}/face.mp4
     channels:
-      face: {kind: camera, method: published}
+      face:           {kind: camera}
+      face_published: {kind: camera, method: published}
   cuff:
     path: simulated/sub-{subject}/cuff.csv
     time: t
@@ -28,10 +30,12 @@ recordings:
       sbp: {kind: sbp, source: SBP}
       dbp: {kind: dbp, source: DBP}
 
-intervals:
+intervals:  # by our methods, and then by the paper's
   pat: {from: ecg, to: cheek, fiducial: foot}
   pep: {from: ecg, to: chest}
   ptt: {from: chest, to: face}
+  pep_published: {from: ecg, to: chest_published}
+  ptt_published: {from: chest_published, to: face_published}
 
 pressure:
   cuff_window_s: 300  # the readings before and after both stand for the whole recording

@@ -52,7 +52,8 @@ def test_radar_and_camera(cohort_of):
     row = table("noncontact").iloc[0]
     assert 100 < row["sbp_mmhg"] < 170
     assert min(row["pat_n"], row["pep_n"], row["ptt_n"]) >= 12
-    assert {"pat", "ptt"} <= set(table("correlations").query("scope == 'between'")["interval"])
+    assert 0 < row["ptt_ms"] < 150
+    assert {"pat", "ptt", "pep_published"} <= set(table("correlations").query("scope == 'between'")["interval"])
 
 
 def test_the_surgical_study_excludes_by_the_papers_rules(cohort_of):
