@@ -5,14 +5,6 @@ from ptt.figures.camera import pulse_spectrum, skin
 from ptt.report.document import Block, Picture, Table
 from ptt.results import Results
 
-_REFERENCES = {
-    "chrom": "de Haan G, Jeanne V. Robust pulse rate from chrominance-based rPPG. IEEE Transactions on Biomedical "
-    "Engineering, 2013.",
-    "pos": "Wang W, et al. Algorithmic principles of remote PPG. IEEE Transactions on Biomedical Engineering, 2017.",
-    "published": "Yoshioka M, Bounyong S. Analysis of pulse transit time derived from imaging photoplethysmography "
-    "and microwave sensor-based ballistocardiography. CVPR Workshops, 2020.",
-}
-
 
 def camera_blocks(results: Results) -> tuple[Block, ...]:
     if not any(cameras(results)):
@@ -37,8 +29,3 @@ def camera_blocks(results: Results) -> tuple[Block, ...]:
             pulse_spectrum(results),
         ),
     )
-
-
-def camera_methods(results: Results) -> tuple[Block, ...]:
-    used = {beats.colour for _, _, beats in cameras(results)}
-    return tuple(f"Reference: {reference}" for method, reference in _REFERENCES.items() if method in used)
