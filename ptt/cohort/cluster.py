@@ -72,7 +72,7 @@ def _await_entry(receipt: Receipt) -> None:
 
 def _connected(scheduler: str) -> Any:
     from distributed import Client
-    from distributed.comm import get_address_host_port
+    from distributed.comm.addressing import get_address_host_port
 
     in_file = scheduler.endswith(".json")
     if in_file and not Path(scheduler).is_file():  # Dask would wait for it for good

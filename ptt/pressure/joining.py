@@ -86,7 +86,7 @@ def _reference(results: Results) -> _Reference | None:
             pressures = {pressure: beats.measures[f"{pressure}_mmhg"] for pressure in PRESSURES}
             return _Reference(name, "beat", beats.times_s, pressures, partial(_by_identity, results, name))
     for recording in results.subject.settings.recordings.values():
-        names = {c.kind: name for name, c in recording.channels.items() if c.kind in PRESSURES}
+        names: dict[str, str] = {c.kind: name for name, c in recording.channels.items() if c.kind in PRESSURES}
         if wanted in recording.channels:  # it may be one of two channels of its kind
             names[recording.channels[wanted].kind] = wanted
         names = {
