@@ -107,7 +107,7 @@ def sound_stretch(results: Results, seconds: float) -> float:
     for beats in results.beats.values():
         for chosen, worth in ((beats.accepted, 1), (~beats.accepted, -3)):
             count = np.diff(np.searchsorted(beats.times_s[chosen], [starts_s, starts_s + seconds]), axis=0)[0]
-            score += worth * np.minimum(count, SHOWN_BEATS - 1)
+            score += worth * np.minimum(count, SHOWN_BEATS)
     return float(starts_s[np.argmax(score)])
 
 
@@ -136,6 +136,7 @@ def _interval_bars(results: Results, column: list[Axes], start_s: float, end_s: 
             (4, 0),
             textcoords="offset points",
             va="center",
+            bbox={"fc": "white", "lw": 0, "pad": 0.5},
         )
         for channel, time_s in ((settings.start, timing.starts_s[beat]), (settings.end, ends_s[beat])):
             for crossed in column[list(results.beats).index(channel) :]:
