@@ -19,7 +19,7 @@ recordings:
       chest:           {kind: radar, source: [I, Q], carrier_ghz: 24.15}
       chest_published: {kind: radar, source: [I, Q], carrier_ghz: 24.15, method: published}
   camera:
-    path: simulated/sub-{subject}/face.mp4
+    path: simulated/sub-{subject}/face.mkv
     channels:
       face:           {kind: camera}
       face_published: {kind: camera, method: published}

@@ -71,9 +71,9 @@ def by_subject(cohort: Cohort, interval: str | None = None, pressure: str | None
                     *own.sample[:, :: 1 + len(shown) * own.sample.shape[1] // MOST_POINTS],
                     ".",
                     color=tint,
-                    ms=3,
+                    ms=3 if own.n > 30 else 10,
                     mew=0,
-                    alpha=0.6,
+                    alpha=0.6 if own.n > 30 else 1,
                 )
                 ends = np.array([own.sample[0].min(), own.sample[0].max()])
                 axes.plot(ends, own.means[1] + own.slope * (ends - own.means[0]), color=INK, lw=0.7)

@@ -156,17 +156,18 @@ def _median_sentence(row: Mapping[Hashable, Any]) -> str:
     )
 
 
-def _association(cohort: Cohort) -> tuple[Block, ...]:
-    two = dict.fromkeys(["r", "ci_low", "ci_high", "rho", "r_first", "r_second", "z_difference", "vif"], 2)
-    scopes = _quoted(cohort, "correlations").query("scope != 'subject' and r.notna()")
-    comparisons = cohort.tables["comparisons"].query("subjects > 1")
+def _association_figures(cohort: Cohort) -> tuple[Block, ...]:
+    if cohort.tables["correlations"].query("scope == 'subject'")["r"].isna().all():
+        # With a cuff reading or two each, there is only the picture between subjects.
+        return tuple(
+            Picture(
+                f"by_subject_{k}" if k > 1 else "by_subject",
+                "Each colour is a subject.",
+                figures.by_subject(cohort, feature.interval),
+            )
+            for k, feature in enumerate(cohort.pressure.quoted, 1)
+        )
     return (
-        *_table(
-            "correlations",
-            "Pearson's r with its 95% interval, and Spearman's rho. Only the within-subject rows say whether an "
-            "interval follows one person's pressure.",
-            scopes[["interval", "pressure", "scope", "r", "ci_low", "ci_high", "p", "rho", "n"]].round(two),
-        ),
         Picture("by_subject", "Each colour is a subject, with that subject's own line.", figures.by_subject(cohort)),
         Picture(
             "correlation_boxes",
@@ -179,6 +180,21 @@ def _association(cohort: Cohort) -> tuple[Block, ...]:
             "interval shifted in time.",
             figures.correlation_spread(cohort),
         ),
+    )
+
+
+def _association(cohort: Cohort) -> tuple[Block, ...]:
+    two = dict.fromkeys(["r", "ci_low", "ci_high", "rho", "r_first", "r_second", "z_difference", "vif"], 2)
+    scopes = _quoted(cohort, "correlations").query("scope != 'subject' and r.notna()")
+    comparisons = cohort.tables["comparisons"].query("subjects > 1")
+    return (
+        *_table(
+            "correlations",
+            "Pearson's r with its 95% interval, and Spearman's rho. Only the within-subject rows say whether an "
+            "interval follows one person's pressure.",
+            scopes[["interval", "pressure", "scope", "r", "ci_low", "ci_high", "p", "rho", "n"]].round(two),
+        ),
+        *_association_figures(cohort),
         *_table(
             "comparisons",
             "Intervals compared in the same subjects: their mean correlations, and the paired difference in "

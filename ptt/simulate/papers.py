@@ -10,9 +10,10 @@ import numpy as np
 
 from ptt.simulate.demo import demo
 from ptt.simulate.devices import record_ecg, record_pulse, with_movement
-from ptt.simulate.face import Scene, record_face
+from ptt.simulate.face import record_face
 from ptt.simulate.files import Design, write_columns, write_signals
 from ptt.simulate.heart import Heartbeats, Person, Phase, simulate_heart
+from ptt.simulate.noncontact import AT_REST
 from ptt.simulate.pulse import SITES, PulseWave, Site
 from ptt.simulate.radar import Radar, record_radar
 from sensors.signal import Signal
@@ -97,10 +98,10 @@ def noncontact(folder: Path, number: int, seed: int) -> Row:
     write_signals(
         folder / "radar.csv", dict(zip("IQ", record_radar(heart, radar=radar, seed=subject.seed()), strict=True))
     )
-    scene = Scene(
-        size=(160, 120), noise=1.0, sway_px=1.0, light=0.001
-    )  # still subjects in near-ideal conditions, as in the paper
-    record_face(folder / "face.mp4", heart, 120, seed=subject.seed(), scene=scene, crf=6)
+    # Lossless, since compression can shift the pulse by as much as the transit time; and small, for the disk's sake.
+    record_face(
+        folder / "face.mkv", heart, 120, seed=subject.seed(), scene=replace(AT_REST, size=(160, 120), noise=1.0)
+    )
     sbp, dbp = (np.round(p.mean() + subject.rng.normal(0, 4, 2)) for p in (heart.sbp_mmhg, heart.dbp_mmhg))
     write_columns(folder / "cuff.csv", {"t": np.array([-40.0, 60.0]), "SBP": sbp, "DBP": dbp})
     return subject.row
