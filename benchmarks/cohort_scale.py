@@ -10,8 +10,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -116,8 +118,8 @@ def repeat_summaries(folder, count):
 
 
 def main(folder, count):
-    for number in range(1, count + 2):
-        write_subject(folder, number)
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(partial(write_subject, folder), range(1, count + 2)))
     ptt_run(write_study(folder, "warm", 1), folder / "warm", 1)  # compiles the kernels
     study, out = write_study(folder, "all", count), folder / "out"
     print(f"{psutil.cpu_count()} cores, with a load of {psutil.getloadavg()[0]:.1f}")

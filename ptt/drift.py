@@ -42,8 +42,12 @@ class Sawtooth:
 
 def block_medians(times_s: Times, delays_s: Floats) -> tuple[Times, Floats]:
     """A series of delays without its breathing and its outliers."""
-    blocks = np.array_split(np.arange(len(times_s)), min(MOST_BLOCKS, max(1, len(times_s) // BLOCK_BEATS)))
-    return np.array([np.median(times_s[b]) for b in blocks]), np.array([np.median(delays_s[b]) for b in blocks])
+    blocks = min(MOST_BLOCKS, max(1, len(times_s) // BLOCK_BEATS))
+    size, longer = divmod(len(times_s), blocks)
+    first, rest = np.split(np.stack([times_s, delays_s]), [longer * (size + 1)], axis=1)
+    parts = first.reshape(2, longer, size + 1), rest.reshape(2, blocks - longer, size)
+    medians = np.concatenate([np.median(part, axis=2) for part in parts], axis=1)
+    return medians[0], medians[1]
 
 
 def steady_trend(times_s: Times, delays_s: Floats) -> float:

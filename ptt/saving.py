@@ -13,8 +13,9 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from ptt import noncontact, tables
+from ptt.csv_file import write_table
 from ptt.folder import CALIBRATION, Writer, replace_results
-from ptt.output import write_table, written_whole
+from ptt.output import written_whole
 from ptt.pressure.stored import save_calibrations
 from ptt.provenance import about_subject, provenance, without_folders
 from ptt.results import Results

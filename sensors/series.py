@@ -26,9 +26,10 @@ def robust_sd(values: Floats) -> float:
 
 def centred_ranks(values: Floats) -> Floats:
     """Ranks about zero. Ties share one, and NaN stays NaN."""
-    ordered = np.sort(values[~np.isnan(values)])
-    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right") - len(ordered)
-    return np.where(np.isnan(values), np.nan, ranks / 2)
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]  # NaN sorts last
+    ordered, ranks = values[order], np.full(len(values), np.nan)
+    ranks[order] = (np.searchsorted(ordered, ordered) + np.searchsorted(ordered, ordered, "right") - len(order)) / 2
+    return ranks
 
 
 def running_median(values: Floats, width: int) -> Floats:

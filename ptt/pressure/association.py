@@ -63,12 +63,14 @@ def associate(x: Floats, y: Floats) -> Association:
 
 
 def associations(joined: Joined) -> dict[Key, Association]:
-    pairs = {
-        (feature, pressure): joined.pair(feature, pressure)
-        for feature in joined.features
-        for pressure in joined.pressures
-    }
-    return {key: associate(x, y) for key, (x, y) in pairs.items() if len(x)}
+    pressures = {name: joined.smooth(values) for name, values in joined.pressures.items()}
+    found = {}
+    for feature, values in joined.features.items():
+        x = joined.smooth(values)
+        for name, y in pressures.items():
+            if (both := np.isfinite(x + y)).any():
+                found[feature, name] = associate(x[both], y[both])
+    return found
 
 
 COLUMNS = ["interval", "fiducial", "pressure", "scope", "subject", "r", "ci_low", "ci_high", "p"]

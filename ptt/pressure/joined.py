@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from sensors.signal import Floats, Times
+from sensors.signal import Floats, Indices, Times
 
 PRESSURES = ("sbp", "dbp", "map", "pp")
 
@@ -36,9 +37,12 @@ class Joined:
         """The mean of the known values within half the smoothing time of each. Unknown ones stay so."""
         if not self.smoothing_s:
             return values
-        half_s = self.smoothing_s / 2
-        means = window_means(self.times_s, values, self.times_s - half_s, self.times_s + half_s)
-        return np.where(np.isnan(values), np.nan, means)
+        order, firsts, lasts = self._windows
+        return np.where(np.isnan(values), np.nan, _means(values[order], firsts, lasts))
+
+    @cached_property
+    def _windows(self) -> tuple[Indices, Indices, Indices]:
+        return _windows(self.times_s, self.times_s - self.smoothing_s / 2, self.times_s + self.smoothing_s / 2)
 
     def pair(self, feature: Feature, pressure: str) -> tuple[Floats, Floats]:
         """The rows in which both are known, smoothed."""
@@ -54,10 +58,20 @@ class Joined:
 
 def window_means(times_s: Times, values: Floats, starts_s: Times, ends_s: Times) -> Floats:
     """The mean of the known values in each window; NaN where there are none."""
-    known = np.isfinite(values) & np.isfinite(times_s)
-    order = np.argsort(times_s[known], kind="stable")
-    times_s, values = times_s[known][order], values[known][order]
-    level = values[0] if len(values) else 0.0  # so that a constant stays exactly constant
-    totals = np.concatenate([[0], np.cumsum(values - level)])
-    firsts, lasts = np.searchsorted(times_s, starts_s), np.searchsorted(times_s, ends_s, side="right")
-    return np.asarray(level + (totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan))
+    order, firsts, lasts = _windows(times_s, starts_s, ends_s)
+    return _means(values[order], firsts, lasts)
+
+
+def _windows(times_s: Times, starts_s: Times, ends_s: Times) -> tuple[Indices, Indices, Indices]:
+    """The rows that have a time, in its order, and where among them each window starts and ends."""
+    timed = np.flatnonzero(np.isfinite(times_s))
+    order = timed[np.argsort(times_s[timed], kind="stable")]
+    return order, np.searchsorted(times_s[order], starts_s), np.searchsorted(times_s[order], ends_s, side="right")
+
+
+def _means(values: Floats, firsts: Indices, lasts: Indices) -> Floats:
+    known = np.isfinite(values)
+    level = values[np.argmax(known)] if known.any() else 0.0  # so that a constant stays exactly constant
+    totals, counts = (np.concatenate([[0], np.cumsum(part)]) for part in (np.where(known, values - level, 0), known))
+    count = counts[lasts] - counts[firsts]
+    return np.asarray(level + (totals[lasts] - totals[firsts]) / np.where(count, count, np.nan))

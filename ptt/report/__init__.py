@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ptt.csv_file import write_table
 from ptt.figures.export import exported
 from ptt.folder import Writer
-from ptt.output import write_bytes, write_table
+from ptt.output import write_bytes
 from ptt.report import latex
 from ptt.report.closing import missing_fonts, provenance_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table

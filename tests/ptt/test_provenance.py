@@ -11,9 +11,9 @@ import pytest
 import wfdb
 
 import ptt
+from ptt.csv_file import write_table
 from ptt.folder import replace_results
 from ptt.inputs import input_files
-from ptt.output import write_table
 from ptt.provenance import provenance, subject_inputs, without_folders
 from sensors.errors import InputError
 
