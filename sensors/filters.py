@@ -17,6 +17,7 @@ SHORTEST_RUN_S = 0.3  # less signal than this between two gaps cannot hold a bea
 MIRRORED_S = 4.0  # two periods of the usual 0.5 Hz high-pass, so that it has settled at the first sample
 CACHED_SAMPLES = 2048  # worked on at a time, to stay in the processor's first cache
 NOTCH_Q = 12.0  # about 4 Hz wide: settles in a quarter of a second
+_PASSING = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)  # a section that changes nothing
 
 
 def design(rate_hz: float, band_hz: Band, notches_hz: tuple[float, ...] = ()) -> Floats:
@@ -47,6 +48,7 @@ def zero_phase(signal: Signal, sections: Floats) -> Signal:
     even padding, in a third of the time and with no copy beside the output.
     """
     filtered = np.empty(len(signal))
+    sections = np.vstack([sections, *[_PASSING] * (-len(sections) % 3)])
     settled = dsp.sosfilt_zi(sections)
     done = 0
     for first, last in zip(*runs(np.isfinite(signal.values)), strict=True):
@@ -69,16 +71,12 @@ def zero_phase(signal: Signal, sections: Floats) -> Signal:
 @compiled
 def _cascade(values: Floats, sections: Floats, state: Floats, backwards: bool) -> None:
     """Run second-order sections over the values in place, three at a time so that their states stay in registers."""
-    passing = np.array([1.0, 0.0, 0.0, 1.0, 0.0, 0.0])
     ordered = values[::-1] if backwards else values[:]
     for s in range(0, len(sections), 3):
-        count = min(3, len(sections) - s)
         a0, a1, a2, _, a3, a4 = sections[s]
-        b0, b1, b2, _, b3, b4 = sections[s + 1] if count > 1 else passing
-        c0, c1, c2, _, c3, c4 = sections[s + 2] if count > 2 else passing
-        held = np.zeros((3, 2))
-        held[:count] = state[s : s + count]
-        p1, p2, q1, q2, r1, r2 = held.ravel()
+        b0, b1, b2, _, b3, b4 = sections[s + 1]
+        c0, c1, c2, _, c3, c4 = sections[s + 2]
+        (p1, p2), (q1, q2), (r1, r2) = state[s], state[s + 1], state[s + 2]
         for i in range(len(ordered)):
             x = ordered[i]
             p = a0 * x + p1
@@ -88,7 +86,8 @@ def _cascade(values: Floats, sections: Floats, state: Floats, backwards: bool) -
             r = c0 * q + r1
             r1, r2 = c1 * q + r2 - c3 * r, c2 * q - c4 * r
             ordered[i] = r
-        state[s : s + count] = np.array([[p1, p2], [q1, q2], [r1, r2]])[:count]
+        for k, value in enumerate((p1, p2, q1, q2, r1, r2)):
+            state[s + k // 2, k % 2] = value
 
 
 def smoothed(signal: Signal, sd_s: float) -> Signal:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sensors.compiled import compiled
-from sensors.signal import Floats, Indices
+from sensors.signal import Floats, Indices, frozen
 
 
 def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats:
@@ -25,7 +25,7 @@ def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats
 
 def standardised(rows: Floats) -> Floats:
     """Each row with mean 0 and length 1, so that a dot product is a correlation. Missing samples become 0."""
-    return _standardised(np.ascontiguousarray(rows))
+    return _standardised(frozen(np.ascontiguousarray(rows).view()))
 
 
 @compiled

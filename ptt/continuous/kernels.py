@@ -12,17 +12,20 @@ from sensors.signal import Floats
 
 @compiled
 def _window_moments(values: Floats, width: int) -> tuple[Floats, Floats]:
-    """Each window's sum, and the root of its sum of squares about its mean."""
+    """Each window's sum, and one over the root of its sum of squares about its mean; 0 for a flat window."""
     count = len(values) - width + 1
-    sums, norms = np.empty(count), np.empty(count)
-    total, power = values[: width - 1].sum(), (values[: width - 1] ** 2).sum()
+    sums, scales = np.empty(count), np.empty(count)
+    total, power = 0.0, 0.0
+    for n in range(width - 1):
+        total, power = total + values[n], power + values[n] ** 2
     for n in range(count):
         total += values[n + width - 1]
         power += values[n + width - 1] ** 2
-        sums[n], norms[n] = total, np.sqrt(max(power - total * total / width, 0.0))
+        spread = power - total * total / width
+        sums[n], scales[n] = total, 1 / np.sqrt(spread) if spread > 0 else 0.0
         total -= values[n]
         power -= values[n] ** 2
-    return sums, norms
+    return sums, scales
 
 
 @compiled
@@ -34,9 +37,8 @@ def sliding_delays(near: Floats, far: Floats, width: int) -> tuple[Floats, Float
     The lag is NaN where the peak lies at either end of the range.
     """
     count, lags = len(near) - width + 1, len(far) - len(near) + 1
-    near_sums, near_norms = _window_moments(near, width)
-    far_sums, far_norms = _window_moments(far, width)
-    far_scales = np.where(far_norms > 0, 1 / far_norms, 0.0)
+    near_sums, near_scales = _window_moments(near, width)
+    far_sums, far_scales = _window_moments(far, width)
     products, scores = np.zeros(lags), np.empty(lags)
     for i in range(width - 1):
         facing, value = far[i : i + lags], near[i]
@@ -62,11 +64,11 @@ def sliding_delays(near: Floats, far: Floats, width: int) -> tuple[Floats, Float
             higher += scores[k] > top
         if higher:
             best = int(np.argmax(scores))
-        if 0 < best < lags - 1 and near_norms[n] > 0:
+        if 0 < best < lags - 1 and near_scales[n] > 0:
             bend = 2 * scores[best] - scores[best - 1] - scores[best + 1]
             if bend > 0:
                 delays[n] = best + (scores[best + 1] - scores[best - 1]) / (2 * bend)
-                correlations[n], sharpness[n] = scores[best] / near_norms[n], bend * near_norms[n]
+                correlations[n], sharpness[n] = scores[best] * near_scales[n], bend / near_scales[n]
     return delays, correlations, sharpness
 
 
@@ -79,7 +81,8 @@ def published_delays(near: Floats, far: Floats, width: int, first_lag: int, lags
     """
     count = len(near) - width + 1
     near_total, far_total = np.zeros(len(near) + 1), np.zeros(len(near) + 1)
-    near_total[1:], far_total[1:] = np.cumsum(near), np.cumsum(far)
+    for i in range(len(near)):
+        near_total[i + 1], far_total[i + 1] = near_total[i] + near[i], far_total[i] + far[i]
     near_means = (near_total[width:] - near_total[:count]) / width
     far_means = (far_total[width:] - far_total[:count]) / width
     delays, tops = np.zeros(count), np.full(count, -np.inf)

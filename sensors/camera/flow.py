@@ -7,6 +7,7 @@ from sensors.camera.faces import Face
 from sensors.camera.frame import Frame, Picture
 from sensors.camera.traces import Points
 from sensors.compiled import compiled
+from sensors.signal import Floats
 
 FEATURES = 30
 FEWEST_FEATURES = 6
@@ -78,14 +79,33 @@ class Flow:
 @compiled
 def _similarity(before: Points, after: Points) -> tuple[complex, complex, float]:
     """Least squares with Cauchy weights. RANSAC's all-or-nothing choice of points would make the fit jump."""
-    weights = np.ones(len(before))
+    weights, misses = np.ones(len(before)), np.zeros(len(before))
     factor, shift, strayed = 1 + 0j, 0j, 0.0
     for _ in range(6):
-        start, end = (weights * before).sum() / weights.sum(), (weights * after).sum() / weights.sum()
-        spread = before - start
-        factor = (weights * (after - end) * np.conj(spread)).sum() / (weights * np.abs(spread) ** 2).sum()
+        total, start, end, power, product = 0.0, 0j, 0j, 0.0, 0j
+        for k, weight in enumerate(weights):
+            total, start, end = total + weight, start + weight * before[k], end + weight * after[k]
+        start, end = start / total, end / total
+        for k, weight in enumerate(weights):
+            power += weight * abs(before[k] - start) ** 2
+            product += weight * (after[k] - end) * (before[k] - start).conjugate()
+        factor = product * (1 / power)
         shift = end - factor * start
-        misses = np.abs(after - factor * before - shift)
-        strayed = float(np.median(misses))
-        weights = 1 / (1 + (misses / max(STEADY_PX, 2 * strayed)) ** 2)
+        for k in range(len(misses)):
+            misses[k] = abs(after[k] - factor * before[k] - shift)
+        strayed = _median(misses)
+        for k in range(len(misses)):
+            weights[k] = 1 / (1 + (misses[k] / max(STEADY_PX, 2 * strayed)) ** 2)
     return factor, shift, strayed
+
+
+@compiled
+def _median(values: Floats) -> float:
+    """Of a few values, by insertion."""
+    ordered = np.zeros(len(values))
+    for k, value in enumerate(values):
+        while k and ordered[k - 1] > value:
+            ordered[k] = ordered[k - 1]
+            k -= 1
+        ordered[k] = value
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2

@@ -152,9 +152,11 @@ def _region_means(plane: Plane, width: int, corners: Points, wide: int, high: in
     """
     edges = np.empty((4, 3), np.float32)
     for region in range(len(corners)):
-        xs, ys = corners[region].real / wide, corners[region].imag / high
+        p, q, r, s = corners[region]
+        xs = p.real / wide, q.real / wide, r.real / wide, s.real / wide
+        ys = p.imag / high, q.imag / high, r.imag / high, s.imag / high
         area = ((xs[2] - xs[0]) * (ys[3] - ys[1]) - (xs[3] - xs[1]) * (ys[2] - ys[0])) / 2
-        left, right = max(int(xs.min()) - 1, 0), max(min(int(xs.max()) + 2, width), 0)
+        left, right = max(int(min(xs)) - 1, 0), max(min(int(max(xs)) + 2, width), 0)
         for k in range(4):
             dx, dy = xs[(k + 1) % 4] - xs[k], ys[(k + 1) % 4] - ys[k]
             inwards = np.sign(area) / np.hypot(dx, dy)
@@ -162,7 +164,7 @@ def _region_means(plane: Plane, width: int, corners: Points, wide: int, high: in
             edges[k, 2] = 0.5 + inwards * (dx * (0.5 - ys[k]) - dy * (left + 0.5 - xs[k]))
         total, count = 0.0, 0.0
         a, b, c, d = edges[:, 0]
-        for y in range(max(int(ys.min()) - 1, 0), min(int(ys.max()) + 2, len(plane))):
+        for y in range(max(int(min(ys)) - 1, 0), min(int(max(ys)) + 2, len(plane))):
             row, down = plane[y, left:right], np.float32(y)
             a0, b0 = edges[0, 2] + edges[0, 1] * down, edges[1, 2] + edges[1, 1] * down
             c0, d0 = edges[2, 2] + edges[2, 1] * down, edges[3, 2] + edges[3, 1] * down

@@ -8,7 +8,7 @@ from sensors.faults import BEAT_WINDOW_S, Fault
 from sensors.filters import correlated
 from sensors.series import running_median
 from sensors.shapes import local_maxima
-from sensors.signal import Floats, Indices, Signal, runs
+from sensors.signal import Floats, Indices, Signal, frozen, runs
 
 SLOPE_S = 0.016  # each of the two averages that the slope is taken between; T waves and muscle noise fall outside
 ENVELOPE_S = 0.08  # one QRS complex
@@ -32,7 +32,7 @@ def find_qrs(ecg: Signal) -> tuple[Indices, Floats]:
     finds the small beat in an overlong interval.
     """
     envelope = _envelope(ecg)
-    peaks = local_maxima(envelope, ecg.samples(ENVELOPE_S * 1.5))
+    peaks = local_maxima(frozen(envelope), ecg.samples(ENVELOPE_S * 1.5))
     if not len(peaks):
         return peaks, np.empty(0)
     width = min(len(envelope), ecg.samples(BEAT_WINDOW_S))

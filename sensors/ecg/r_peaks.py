@@ -65,7 +65,7 @@ def is_narrow(ecg: Signal, peaks: RPeaks) -> bool:
 
 
 def _sample(values: A) -> A:
-    return cast("A", values[:: 1 + len(values) // SAMPLED_BEATS])
+    return cast("A", values[:: 1 + len(values) // SAMPLED_BEATS].copy())
 
 
 def _normal_complex(ecg: Signal, centres: Indices) -> Floats:
