@@ -44,7 +44,8 @@ def run(
     notebooks: Annotated[bool, typer.Option("--notebooks", help="Also execute each subject's notebooks.")] = False,
 ) -> None:
     """Analyse a study's subjects, and write their results."""
-    from ptt.cohort import run_subjects, update_cohort
+    from ptt.cohort import update_cohort
+    from ptt.cohort.running import run_subjects
     from ptt.study import load_study
     from sensors.findings import counted
 

@@ -1,6 +1,5 @@
 """Why a subject adds nothing to the cohort's statistics."""
 
-from ptt.pressure.joined import PRESSURES
 from ptt.results import Results
 from sensors.findings import counted
 
@@ -31,9 +30,8 @@ def _for_want_of_data(results: Results) -> str:
         return ""
     if not any(len(timing.accepted_ms) for found in results.intervals.values() for timing in found.timings.values()):
         return "No interval could be measured."
-    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
     if joined is None:
-        return "The reference gave no usable pressure." if kinds & {"pressure", *PRESSURES} else ""
+        return "The reference gave no usable pressure." if settings.references else ""
     if joined.pairs < settings.pressure.fewest_pairs:
         return (
             f"{counted(joined.pairs, 'pair')} of interval and pressure remained after the gates removed "

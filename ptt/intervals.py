@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ptt.audit import level_is_trusted, timing_findings
 from ptt.estimators import ESTIMATORS, estimate
 from ptt.estimators.ensemble import averaged_fiducials
 from ptt.estimators.upstroke import Pairs
-from ptt.pairing import SEARCH_S, Expected, Pairing, pair_beats
+from ptt.pairing import SEARCH_S, Pairing, pair_beats
+from ptt.pairing.findings import level_is_trusted, timing_findings
 from ptt.physiology import PWV_M_S
 from ptt.wording import suggestion
 from sensors.beats import Beats, Reasons
@@ -59,6 +59,13 @@ class Intervals:
         travelled = (timing.rejected == "") & (timing.values_ms > 0) & (fiducial not in _AFTER_THE_PEAK)
         return 1000 * self.distance_m / np.where(travelled, timing.values_ms, np.nan)
 
+    def trust(self, fiducial: str) -> str:
+        """What can be believed: "level", "changes" or "nothing", and whether that rests on a guess at the pairing."""
+        if not len(self.timings[fiducial].accepted_ms):
+            return "nothing"
+        doubt = ", if paired rightly" if self.pairing.verdict == "undecided" else ""
+        return ("level" if level_is_trusted(self.findings) else "changes") + doubt
+
     def table(self) -> pd.DataFrame:
         """One row for each start beat at each fiducial."""
         timings, partners = self.timings.values(), self.pairing.partners
@@ -86,7 +93,6 @@ def measure_intervals(
     estimators: Sequence[str] = (),
     average_beats: int = 1,
     search_s: float = SEARCH_S,
-    expected: Expected | None = None,
 ) -> Intervals:
     """Pair two channels' beats by identity, and time the interval to every fiducial of `end`.
 
@@ -96,8 +102,23 @@ def measure_intervals(
 
     Between pulse waves, `estimators` adds whole-waveform estimates as further fiducials. `average_beats`
     reads the fiducials off a moving ensemble average; Lee 2019 uses 10.
-    `search_s` and `expected` are those of `pair_beats`.
+    `search_s` is how far either way a beat's partner is looked for.
     """
+    pairing = pair_beats(start, end, search_s=search_s)
+    return measure_paired(start, end, pairing, fiducial, start_at, distance_cm, estimators, average_beats)
+
+
+def measure_paired(
+    start: Beats,
+    end: Beats,
+    pairing: Pairing,
+    fiducial: str | None,
+    start_at: str | None,
+    distance_cm: float | None,
+    estimators: Sequence[str],
+    average_beats: int,
+) -> Intervals:
+    """`measure_intervals` for beats that are already paired."""
     pulses = start.event == end.event == "pulse"
     estimators = list(dict.fromkeys([*estimators, fiducial] if fiducial in ESTIMATORS else estimators))
     _check_names("estimators", estimators, ESTIMATORS if pulses else ())
@@ -107,7 +128,6 @@ def measure_intervals(
         raise InputError(
             f"average_beats is {average_beats}. It must be 1, or more for an interval that ends in a pulse wave."
         )
-    pairing = pair_beats(start, end, search_s=search_s, expected=expected)
     timings = _timings(start, end, pairing.partners, start_at)
     accepted = timings[end.anchor].rejected == ""
     pairs = Pairs(start, end, np.flatnonzero(accepted), pairing.partners[accepted])

@@ -6,15 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ptt.audit import level_is_trusted
 from ptt.intervals import Intervals, measure_intervals
-from ptt.pairing.identity import MISSED_BEAT
+from ptt.pairing.findings import level_is_trusted
 from ptt.results import Results
-from sensors.beats import Beats
+from ptt.stacking import together
+from sensors.beats import MISSED_BEAT, Beats
 from sensors.series import running_median
 from sensors.signal import Floats, Times
-
-__all__ = ["agreement", "summary"]
 
 SENSORS = {"ecg": "ECG", "radar": "radar", "camera": "camera", "ppg": "contact PPG"}  # in the order of a beat
 MEASURES = {"pat": ("ecg", "ppg"), "pep": ("ecg", "radar"), "ptt": ("radar", "camera")}
@@ -62,7 +60,7 @@ def measures(results: Results) -> dict[str, Intervals]:
     }
 
 
-def summary(*subjects: Results) -> pd.DataFrame:
+def noncontact_summary(*subjects: Results) -> pd.DataFrame:
     """The paper's Table I: a row a subject, with the mean, SD and count of each series.
 
     The series are each sensor's beat intervals, PAT, PEP, the camera's pulse less the contact one, and PTT.
@@ -88,10 +86,9 @@ def _row(results: Results) -> dict[str, object]:
 
 def _mean_mmhg(results: Results, kind: str) -> float:
     """The mean of the readings, as the paper's two of a cuff, or else of a waveform's beats."""
-    recordings, measure = results.subject.settings.recordings.values(), f"{kind}_mmhg"
-    kinds = {name: channel.kind for recording in recordings for name, channel in recording.channels.items()}
+    kinds = results.subject.settings.kinds
     sources = [readings.values for name, readings in results.readings.items() if kinds[name] == kind]
-    sources += [beats.measures[measure] for beats in results.beats.values() if measure in beats.measures]
+    sources += [beats.measures[f"{kind}_mmhg"] for beats in results.pressure_waves.values()]
     return next((float(np.nanmean(values)) for values in sources if np.isfinite(values).any()), np.nan)
 
 
@@ -124,10 +121,10 @@ def paired_intervals(*subjects: Results) -> pd.DataFrame:
                 1000 * np.diff(ends_s),
             )
             parts.append(pd.DataFrame(dict(zip(PAIR_COLUMNS, values, strict=True))).dropna())
-    return joined(parts, PAIR_COLUMNS)
+    return together(parts, PAIR_COLUMNS)
 
 
-def agreement(*subjects: Results) -> pd.DataFrame:
+def beat_agreement(*subjects: Results) -> pd.DataFrame:
     """How beat intervals agree between every two sensors, pooled over the subjects as in the paper."""
     return agreement_of(paired_intervals(*subjects))
 
@@ -145,14 +142,9 @@ def agreement_of(pairs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=AGREEMENT_COLUMNS)
 
 
-def joined(parts: Sequence[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-    filled = [part for part in parts if len(part)]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
-
-
 def cohort_tables(summaries: Sequence[pd.DataFrame], pairs: Sequence[pd.DataFrame]) -> Mapping[str, pd.DataFrame]:
-    """By file name: Table I, closed by the mean and SD of the subjects' means, and the pooled agreement."""
-    table = joined(summaries, SUMMARY_COLUMNS)
+    """By name: Table I, closed by the mean and SD of the subjects' means, and the pooled agreement."""
+    table = together(summaries, SUMMARY_COLUMNS)
     if table.empty:
         return {}
     average: dict[str, object] = {"subject": "all", "device_delay": ""}
@@ -162,6 +154,6 @@ def cohort_tables(summaries: Sequence[pd.DataFrame], pairs: Sequence[pd.DataFram
         means_ms = table.loc[~delayed, f"{name}_ms"]
         average |= {f"{name}_ms": means_ms.mean(), f"{name}_sd_ms": means_ms.std(), f"{name}_n": means_ms.count()}
     return {
-        "noncontact.csv": pd.DataFrame([*table.to_dict("records"), average]).round(1),
-        "beat_agreement.csv": agreement_of(joined(pairs, PAIR_COLUMNS)),
+        "noncontact": pd.DataFrame([*table.to_dict("records"), average]).round(1),
+        "beat_agreement": agreement_of(together(pairs, PAIR_COLUMNS)),
     }

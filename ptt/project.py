@@ -19,11 +19,20 @@ def shortened(path: Path) -> Path:
 
 
 def locate(path: Path) -> Path:
-    """A path as given if it exists, else under the project around the working directory or this package."""
-    for top in (Path(), _enclosing_project(), Path(__file__).parent.parent):
-        if top is not None and (top / path).exists():
-            return shortened(top / path)
-    return path
+    """A path as given if it exists, else under the project around the working directory."""
+    top = _enclosing_project()
+    return shortened(top / path if top and not path.exists() and (top / path).exists() else path)
+
+
+def template_folder() -> Path:
+    """A wheel carries the template inside the package. In a checkout it is the repository itself."""
+    package = Path(__file__).parent
+    return package / "template" if (package / "template").is_dir() else package.parent
+
+
+def notebooks_folder() -> Path:
+    """The project's own, or outside any project those that came with the package."""
+    return shortened((_enclosing_project() or template_folder()) / "notebooks")
 
 
 def reports_folder() -> Path:

@@ -1,6 +1,7 @@
 """What the steps hand to each other, and how they say where a finding or an error belongs."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -9,7 +10,7 @@ from ptt.intervals import Intervals
 from ptt.pressure.analysis import PressureAnalysis
 from ptt.study import Subject
 from ptt.sync.clock import Clock
-from sensors.beats import Beats
+from sensors.beats import EVENTS, Beats
 from sensors.errors import InputError, SettingError
 from sensors.events import Markers, Readings
 from sensors.findings import Finding
@@ -32,9 +33,27 @@ class Results:
     clocks: Mapping[str, Clock] = field(default_factory=dict)  # by recording; all times here are already the study's
 
     @property
+    def lead_channel(self) -> str:
+        """The channel that tells the heart's rhythm best: of those with a rate, the one that sees each beat first."""
+
+        def merit(name: str) -> tuple[bool, bool, int]:
+            beats = self.beats[name]
+            return not math.isnan(beats.rate_bpm), bool(beats.accepted.any()), -EVENTS.index(beats.event)
+
+        return max(self.beats, key=merit)
+
+    @property
     def lead(self) -> Beats:
-        """The beats that tell the heart's rate best: an ECG's, if it has any that were accepted."""
-        return max(self.beats.values(), key=lambda beats: (beats.accepted.any(), beats.event == "depolarisation"))
+        return self.beats[self.lead_channel]
+
+    @property
+    def pressure_waves(self) -> dict[str, Beats]:
+        """The beats of each pressure waveform, whose `measures` hold its pressures."""
+        return {name: beats for name, beats in self.beats.items() if "sbp_mmhg" in beats.measures}
+
+    def noting(self, findings: Iterable[Finding]) -> "Results":
+        """With these findings too. A step that runs again adds none twice."""
+        return replace(self, findings=tuple(dict.fromkeys([*self.findings, *findings])))
 
     def __repr__(self) -> str:
         return f"Results({self.subject.title}: {', '.join([*self.signals, *self.intervals])})"

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ptt.continuous import continuous_ptt
 from ptt.estimators import ESTIMATORS
-from ptt.intervals import Intervals, measure_intervals
-from ptt.pairing import Expected
+from ptt.intervals import Intervals, measure_paired
+from ptt.pairing import Expected, Pairing, pair_beats
 from ptt.pairing.chains import chained_delays
 from ptt.pressure.subject import relate_pressure
 from ptt.reading import read_signals
@@ -21,57 +21,56 @@ def detect_beats(results: Results) -> Results:
     """Find, time and judge the beats of every channel."""
     settings = results.subject.settings
     channels = {name: settings.channels[name] for name in results.signals}
-    homes = {name: key for key, recording in settings.recordings.items() for name in recording.channels}
     ecgs = [name for name, channel in channels.items() if channel.kind == "ecg"]
     beats: dict[str, Beats] = {}
     for name in dict.fromkeys([*ecgs, *channels]):
-        with naming(results.subject, f"recordings.{homes[name]}.channels.{name}"):
+        with naming(results.subject, f"recordings.{settings.homes[name]}.channels.{name}"):
             guide = channels[name].guide(ecgs)
             if guide is not None and guide not in ecgs:
                 raise SettingError(f"'{guide}' is none of this subject's ECG channels: {listing(ecgs)}.", "guided_by")
             beats[name] = channels[name].detect(results.signals[name], beats[guide] if guide else None)
     findings = [finding for name in channels for finding in placed(beats[name].findings, name)]
-    return replace(
-        results,
-        beats={name: beats[name] for name in channels},
-        findings=tuple(dict.fromkeys([*results.findings, *findings])),
-    )
+    return replace(results, beats={name: beats[name] for name in channels}).noting(findings)
 
 
 def time_intervals(results: Results) -> Results:
     """Pair the beats and measure every interval of the study, so that the pairings agree with each other."""
     if not results.beats:
         raise InputError("Intervals need beats. Call detect_beats first.")
+    intervals = {name: _measured(results, name, pairing) for name, pairing in _pairings(results).items()}
+    findings = [finding for name, found in intervals.items() for finding in placed(found.findings, name)]
+    return replace(results, intervals=intervals).noting(findings)
+
+
+def _pairings(results: Results) -> dict[str, Pairing]:
     wanted = results.subject.settings.intervals
-    intervals = {name: _measure(results, name, None) for name in wanted}
-    links = {name: (wanted[name].start, wanted[name].end, intervals[name].pairing) for name in wanted}
-    intervals |= {name: _measure(results, name, expected) for name, expected in chained_delays(links).items()}
-    for name, interval in wanted.items():
-        intervals[name] = audited(
-            results, interval.start, interval.end, intervals[name], remove_sawtooth=interval.remove_sawtooth
-        )
-    findings = [finding for name in wanted for finding in placed(intervals[name].findings, name)]
-    return replace(results, intervals=intervals, findings=tuple(dict.fromkeys([*results.findings, *findings])))
+
+    def paired(name: str, expected: Expected | None = None) -> Pairing:
+        start, end = results.beats[wanted[name].start], results.beats[wanted[name].end]
+        return pair_beats(start, end, search_s=wanted[name].search_s, expected=expected)
+
+    alone = {name: paired(name) for name in wanted}
+    chained = chained_delays({name: (wanted[name].start, wanted[name].end, alone[name]) for name in wanted})
+    return alone | {name: paired(name, expected) for name, expected in chained.items()}
 
 
-def _measure(results: Results, name: str, expected: Expected | None) -> Intervals:
+def _measured(results: Results, name: str, pairing: Pairing) -> Intervals:
     settings = results.subject.settings
     interval = settings.intervals[name]
     near_cm, far_cm = (settings.channels[key].distance_cm for key in (interval.start, interval.end))
+    usual_estimators = ESTIMATORS if _between_pulses(results, name) else ()
     with naming(results.subject, f"intervals.{name}"):
-        return measure_intervals(
+        found = measure_paired(
             results.beats[interval.start],
             results.beats[interval.end],
+            pairing,
             fiducial=interval.fiducial,
             start_at=interval.start_at,
             distance_cm=None if near_cm is None or far_cm is None else far_cm - near_cm,
-            estimators=(ESTIMATORS if _between_pulses(results, name) else ())
-            if interval.estimators is None
-            else interval.estimators,
+            estimators=usual_estimators if interval.estimators is None else interval.estimators,
             average_beats=interval.average_beats,
-            search_s=interval.search_s,
-            expected=expected,
         )
+    return audited(results, interval.start, interval.end, found, remove_sawtooth=interval.remove_sawtooth)
 
 
 def _between_pulses(results: Results, name: str) -> bool:
@@ -84,7 +83,7 @@ def time_continuous(results: Results) -> Results:
     wanted = results.subject.settings.intervals
     if wanted and not results.intervals:
         raise InputError("Continuous PTT needs paired beats. Call time_intervals first.")
-    pressure = next((beats for beats in results.beats.values() if "sbp_mmhg" in beats.measures), None)
+    pressure = next(iter(results.pressure_waves.values()), None)
     continuous = {}
     for name, interval in wanted.items():
         if interval.continuous:
@@ -96,7 +95,7 @@ def time_continuous(results: Results) -> Results:
                     near, far, results.intervals[name], pressure, **interval.continuous.model_dump()
                 )
     findings = [finding for name, found in continuous.items() for finding in placed(found.findings, name)]
-    return replace(results, continuous=continuous, findings=tuple(dict.fromkeys([*results.findings, *findings])))
+    return replace(results, continuous=continuous).noting(findings)
 
 
 def analyse(subject: Subject) -> Results:

@@ -17,9 +17,11 @@ from sensors.signal import Floats, Mask, Signal, Times
 
 Reasons = NDArray[np.object_]
 Event = Literal["depolarisation", "ejection", "pulse"]
+EVENTS: tuple[Event, ...] = get_args(Event)  # in the order of a heartbeat
 Polarity = Literal["auto", "upright", "inverted"]
 
 LONGEST_BEAT_S = 2.5  # 24 bpm; a longer interval spans a missed beat
+MISSED_BEAT = 1.75  # usual intervals; the pause after an ectopic beat is shorter
 NEAR_SUPPORT = 0.4  # under a half, which is all that bigeminy has
 WIDE_SUPPORT = 0.35
 POOR_SHARE = 0.2  # of beats rejected for their shape, above which a channel is reported

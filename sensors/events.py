@@ -12,7 +12,7 @@ from sensors.signal import Floats, Signal, Times
 
 Basis = Literal["beat", "epoch", "cuff"]
 
-LONGEST_BEAT_S = 2.0  # readings further apart than this are not one a beat
+BEATWISE_S = 2.0  # readings further apart than this are not one a beat
 LONGEST_EPOCH_S = 30.0  # no cuff inflates this often
 HELD_SHARE = 0.9
 BOUNCE_S = 0.02  # a switch settles within this
@@ -41,7 +41,7 @@ class Readings:
         known = self.values[~np.isnan(self.values)]
         if len(known) > 2 and np.mean(np.diff(known) == 0) > HELD_SHARE:
             return "cuff"  # a monitor repeats its last cuff reading until the next
-        return "beat" if self.spacing_s < LONGEST_BEAT_S else "epoch" if self.spacing_s <= LONGEST_EPOCH_S else "cuff"
+        return "beat" if self.spacing_s < BEATWISE_S else "epoch" if self.spacing_s <= LONGEST_EPOCH_S else "cuff"
 
 
 @dataclass(frozen=True, eq=False)

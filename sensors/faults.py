@@ -60,6 +60,9 @@ class Screened:
     faults: tuple[Fault, ...]
     spikes_s: Times
 
+    def findings(self) -> list[Finding]:
+        return [fault.finding() for fault in self.faults] + self.spike_findings()
+
     def spike_findings(self) -> list[Finding]:
         if not len(self.spikes_s):
             return []

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sensors.beats import LONGEST_BEAT_S, Beats, Polarity
+from sensors.beats import LONGEST_BEAT_S, MISSED_BEAT, Beats, Polarity
 from sensors.filters import Band, at_working_rate, design, zero_phase
 from sensors.findings import Finding
 from sensors.pulse import FRACTION, screen_pulse, screened_pulse_beats
@@ -15,7 +15,6 @@ BAND_HZ = (0.0, 20.0)  # Mukkamala 2015, section V-B
 MEASURES = ("sbp_mmhg", "dbp_mmhg", "map_mmhg", "pp_mmhg")
 MEAN_MMHG = (25.0, 250.0)  # beyond any living person's mean arterial pressure
 DAMPED_MMHG = 15.0  # a smaller pulse pressure means a damped line
-MISSED_BEAT = 1.75  # usual intervals
 
 
 def pressure_beats(
@@ -38,7 +37,7 @@ def pressure_beats(
     measures = dict(zip(MEASURES, (sbp, dbp, _beat_means(level, beats), sbp - dbp), strict=True))
     findings = []
     middle = median((sbp + 2 * dbp) / 3)
-    foreign_unit = pressure.unit.lower().replace(" ", "") in {"kpa", "pa", "cmh2o", "psi", "mbar"}
+    foreign_unit = is_other_unit(pressure.unit)
     if beats.accepted.any() and (foreign_unit or not MEAN_MMHG[0] < middle < MEAN_MMHG[1]):
         measures = {name: np.full(len(beats), np.nan) for name in MEASURES}
         message = (
@@ -56,6 +55,11 @@ def pressure_beats(
         " Systolic and diastolic pressure were read at the peak and the minimum, and mean pressure from foot to foot."
     )
     return replace(beats, measures=measures, findings=(*beats.findings, *findings), method=beats.method + method)
+
+
+def is_other_unit(unit: str) -> bool:
+    """Whether it is a unit of pressure, but not mmHg."""
+    return unit.lower().replace(" ", "") in {"kpa", "pa", "cmh2o", "psi", "mbar"}
 
 
 def _beat_means(level: Signal, beats: Beats) -> Floats:

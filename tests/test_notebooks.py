@@ -70,9 +70,38 @@ def test_inner_notebooks_ignore_a_kernel_of_another_environment(small_study, tmp
     )
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     small_study.write_text(small_study.read_text().split("intervals:")[0])
-    copies = ptt.run_notebooks(ptt.load_study(small_study).subject(3), tmp_path)
+    copies = ptt.start_notebooks(ptt.load_study(small_study).subject(3), tmp_path).result()
     assert [copy.name for copy in copies] == ["contact.ipynb"]
     assert "Subject 03" in copies[0].read_text(encoding="utf-8")
+
+
+def test_executed_copies_are_kept_until_a_recording_changes(small_study, tmp_path):
+    def written():
+        (copy,) = ptt.start_notebooks(ptt.load_study(small_study).subject(3), tmp_path).result()
+        return copy.stat().st_mtime_ns
+
+    small_study.write_text(small_study.read_text().split("intervals:")[0])
+    first = written()
+    assert written() == first
+    recording = small_study.with_name("sub-03.csv")
+    recording.write_text("".join(recording.read_text().splitlines(keepends=True)[:3000]))
+    assert written() != first
+
+
+def test_no_notebook_sees_the_variables_or_parameters_of_the_one_before(small_study, tmp_path, monkeypatch):
+    (tmp_path / "run.ipynb").touch()
+    (tmp_path / "notebooks").mkdir()
+    for name, source in (("contact", "left = 1"), ("transit_times", "print('left' in globals(), len(In))")):
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
+        notebook.metadata.kernelspec = {"name": "python3", "language": "python", "display_name": "Python"}
+        nbformat.write(notebook, tmp_path / "notebooks" / f"{name}.ipynb")
+    monkeypatch.chdir(tmp_path)
+    done = subprocess.run(
+        [sys.executable, "-m", "ptt", "run", small_study, "--subject=3", "--no-report", "--notebooks"]
+    )
+    assert done.returncode == 0
+    copy = nbformat.read(tmp_path / "reports/small/sub-03/notebooks/transit_times.ipynb", as_version=4)
+    assert copy.cells[-1].outputs[0].text == "False 3\n"  # an empty entry, its own parameters, and this cell
 
 
 def test_a_kernel_that_fails_to_start_is_tried_again_but_its_work_is_not(monkeypatch):

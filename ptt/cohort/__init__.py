@@ -8,19 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from ptt import noncontact
-from ptt.cohort.cache import Cache
-from ptt.cohort.keys import cohort_key, outputs_key
 from ptt.cohort.outcome import Outcome
 from ptt.cohort.running import run_subjects
 from ptt.pressure.cohort import CohortPressure, relate_cohort
-from ptt.provenance import about_cohort, without_folders
-from ptt.saving import write_results
+from ptt.stacking import stacked
+from ptt.storage.cache import Cache
+from ptt.storage.keys import cohort_key, outputs_key
+from ptt.storage.provenance import about_cohort, without_folders
+from ptt.storage.saving import write_results
 from ptt.study import Study
-from ptt.tables import stacked
 from ptt.wording import listing
 from sensors.findings import Finding
-
-__all__ = ["Cohort", "Outcome", "analyse_cohort", "gather", "run_subjects", "save_cohort", "update_cohort"]
 
 # Each subject's table of this name is stacked into the cohort's. These columns stand even when no subject ran.
 _STACKED = {
@@ -61,6 +59,7 @@ def analyse_cohort(study: Study, *, jobs: int | None = None) -> Cohort:
 
 
 def gather(study: Study, outcomes: Sequence[Outcome]) -> Cohort:
+    outcomes = [*outcomes, *(Outcome(case, exclusion=why, failed=True) for case, why in study.left_out.items())]
     pressure = relate_cohort(
         study, {o.subject: o.pressure for o in outcomes if not o.exclusion and o.pressure.associations}
     )
@@ -74,9 +73,7 @@ def gather(study: Study, outcomes: Sequence[Outcome]) -> Cohort:
             parts[""] = pd.DataFrame([(f.code, f.where, f.message) for f in findings], columns=least)
         tables[name] = stacked("subject", parts, ["subject", *(ran[0].tables[name] if ran else least)])
     pooled = noncontact.cohort_tables(*([o.tables[name] for o in ran] for name in ("noncontact", "beat_intervals")))
-    return Cohort(
-        study, tuple(outcomes), pressure, tables | {Path(name).stem: t for name, t in pooled.items()}, findings
-    )
+    return Cohort(study, tuple(outcomes), pressure, {**tables, **pooled}, findings)
 
 
 def _delay_findings(outcomes: Sequence[Outcome], pressure: CohortPressure) -> list[Finding]:

@@ -10,9 +10,9 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-from ptt.cohort.keys import code_key
 from ptt.cohort.local import TRIES
 from ptt.cohort.task import STOPPED, Receipt, Task
+from ptt.storage.keys import code_key
 from sensors.errors import InputError
 
 LAG_S = 90  # NFS can take a minute to show what another machine wrote

@@ -10,8 +10,9 @@ from ptt import noncontact, tables
 from ptt.exclusion import exclusion
 from ptt.pressure.analysis import PressureAnalysis
 from ptt.pressure.cohort import for_cohort
-from ptt.provenance import subject_inputs
 from ptt.results import Results
+from ptt.storage.provenance import subject_inputs
+from ptt.tables.summaries import descriptives, methods
 
 _SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "summary": partial(tables.interval_summary, every_fiducial=True),
@@ -21,13 +22,13 @@ _SUMMARIES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "gates": tables.gates,
     "best_methods": tables.best_methods,
     "lags": tables.lags,
-    "descriptives": tables.descriptives,
+    "descriptives": descriptives,
     "continuous": tables.continuous_summary,
     "split": tables.split_summary,
     "beats": tables.beat_summary,
-    "methods": tables.methods,
+    "methods": methods,
     "inputs": lambda results: subject_inputs(results.subject),
-    "noncontact": noncontact.summary,
+    "noncontact": tables.noncontact_summary,
     "beat_intervals": noncontact.paired_intervals,
 }
 

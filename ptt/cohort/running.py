@@ -12,11 +12,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ptt.cohort.cluster import run_on_cluster
-from ptt.cohort.keys import code_key, outputs_key
 from ptt.cohort.local import cores, run_locally
 from ptt.cohort.outcome import Outcome
-from ptt.cohort.packing import Packed
 from ptt.cohort.task import Receipt, Task
+from ptt.storage.keys import code_key, outputs_key
+from ptt.storage.packing import Packed
 from ptt.study import Study, Subject
 
 FEWEST_FOR_WORKERS = 4  # starting a process costs about as much as this many short recordings
@@ -67,7 +67,7 @@ def run_subjects(
 def _alone(subject: Subject) -> Subject:
     """Without the other participants, who would travel to a worker with every task."""
     row = {subject.id: subject.details} if subject.id in subject.study.participants else {}
-    return replace(subject, study=replace(subject.study, subjects=(subject.id,), participants=row))
+    return replace(subject, study=replace(subject.study, subjects=(subject.id,), participants=row, left_out={}))
 
 
 def _finishing(

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from ptt.cohort.cache import Cache
-from ptt.cohort.keys import subject_key, with_face_model
 from ptt.cohort.outcome import summarise
-from ptt.saving import save_results
 from ptt.steps import analyse
+from ptt.storage.cache import Cache
+from ptt.storage.keys import subject_key, with_face_model
+from ptt.storage.saving import save_results
 from ptt.study import Subject
 from sensors.errors import InputError
 

@@ -17,7 +17,7 @@ from sensors.series import running_median
 from sensors.signal import Signal, runs
 
 TRACK_BEATS = 31
-LONGEST_BEAT_S = 1.0  # masked after a rejected beat's start, when no other beat follows sooner
+MASKED_AFTER_S = 1.0  # masked after a rejected beat's start, when no other beat follows sooner
 BEFORE_UPSTROKE_S = 0.15
 MOSTLY_MASKED = 0.5
 
@@ -105,7 +105,7 @@ def _rejected(beats: Beats) -> Fault:
     return Fault(
         "rejected",
         beats.times_s[firsts] - BEFORE_UPSTROKE_S,
-        np.minimum(following_s, beats.times_s[lasts - 1] + LONGEST_BEAT_S),
+        np.minimum(following_s, beats.times_s[lasts - 1] + MASKED_AFTER_S),
     )
 
 

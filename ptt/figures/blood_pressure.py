@@ -3,7 +3,18 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, note, panels, row_label, time_axis
+from ptt.figures.theme import (
+    INK,
+    MASKED,
+    REJECTED,
+    StudyFigure,
+    interval_colour,
+    legend,
+    note,
+    panels,
+    row_label,
+    time_axis,
+)
 from ptt.pressure.joined import Feature
 from ptt.results import Results
 
@@ -13,10 +24,6 @@ def _shown(results: Results, pressure: str | None) -> tuple[str, list[Feature]]:
     joined, found = results.pressure.joined, results.pressure.associations
     pressure = pressure or (next(iter(joined.pressures)) if joined else "sbp")
     return pressure, [feature for feature in (joined.quoted if joined else ()) if (feature, pressure) in found]
-
-
-def _tint(results: Results, interval: str) -> str:
-    return colour(results, results.subject.settings.intervals[interval].end)
 
 
 def _shade_phases(results: Results, column: list[Axes], origin_s: float) -> None:
@@ -43,7 +50,12 @@ def protocol(results: Results, pressure: str | None = None) -> StudyFigure:
     for name, found in results.intervals.items():
         timing = found.timings[found.fiducial]
         series.append(
-            (row_label(name, "ms"), timing.starts_s[timing.rejected == ""], timing.accepted_ms, _tint(results, name))
+            (
+                row_label(name, "ms"),
+                timing.starts_s[timing.rejected == ""],
+                timing.accepted_ms,
+                interval_colour(results, name),
+            )
         )
     with panels(results, len(series), 0.85, sharex=True) as (figure, grid):
         for axes, (name, times_s, values, tint) in zip(grid[:, 0], series, strict=True):
@@ -62,7 +74,7 @@ def against_pressure(results: Results, pressure: str | None = None) -> StudyFigu
     pressure, features = _shown(results, pressure)
     with panels(results, len(features), 1.45, 2) as (figure, grid):
         for (left, right), feature in zip(grid, features, strict=True):
-            found, tint = results.pressure.associations[feature, pressure], _tint(results, feature.interval)
+            found, tint = results.pressure.associations[feature, pressure], interval_colour(results, feature.interval)
             left.plot(*found.sample, ".", color=tint, ms=3 if found.n > 30 else 7, mew=0)
             left.set(xlabel=f"{feature.interval} (ms)", ylabel=f"{pressure.upper()} (mmHg)")
             if np.isfinite(found.pearson.r):
@@ -127,7 +139,7 @@ def estimates(results: Results, pressure: str | None = None) -> StudyFigure:
                     times_s[rows] - origin_s,
                     estimate[rows],
                     shape,
-                    color=_tint(results, name),
+                    color=interval_colour(results, name),
                     ms=size,
                     mew=0.6,
                     label=word,

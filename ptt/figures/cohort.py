@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 
-from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, note, panels
+from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, interval_colour, legend, note, panels
 from ptt.pressure.association import Key
 from ptt.wording import listing
 from sensors.errors import InputError
@@ -30,10 +30,6 @@ def _key(cohort: Cohort, interval: str | None, pressure: str | None) -> Key | No
         if wanted is not None and wanted not in known:
             raise InputError(f"{name} is '{wanted}', but this cohort has: {listing(known) or 'none'}.")
     return (features[interval or next(iter(features))], pressure or cohort.pressure.pressures[0]) if features else None
-
-
-def _tint(cohort: Cohort, interval: str) -> str:
-    return colour(cohort, cohort.study.settings.intervals[interval].end)
 
 
 def _r(cohort: Cohort, key: Key, scope: str) -> pd.Series[float]:
@@ -109,7 +105,7 @@ def correlation_boxes(cohort: Cohort) -> StudyFigure:
                 flierprops={"ms": 2.5},
             )
             for box, feature in zip(boxes["boxes"], quoted, strict=True):
-                box.set_facecolor(_tint(cohort, feature.interval))
+                box.set_facecolor(interval_colour(cohort, feature.interval))
             axes.axvline(0, color=REJECTED, lw=0.6, zorder=0)
             axes.set_yticks(range(1, len(quoted) + 1), [feature.interval for feature in quoted])
             axes.set(title=pressure.upper(), xlim=(-1.05, 1.05), ylim=(len(quoted) + 0.6, 0.4))
@@ -125,7 +121,7 @@ def correlation_spread(cohort: Cohort, interval: str | None = None, pressure: st
     key = _key(cohort, interval, pressure)
     with panels(cohort, 3 if key else 0, 1.4) as (figure, grid):
         if key:
-            (histogram, ranges, lags), tint = grid[:, 0], _tint(cohort, key[0].interval)
+            (histogram, ranges, lags), tint = grid[:, 0], interval_colour(cohort, key[0].interval)
             analyses = [a for a in cohort.pressure.subjects.values() if key in a.associations]
             spans, r = (
                 np.array([(a.associations[key].pressure_range, a.associations[key].pearson.r) for a in analyses])
@@ -167,7 +163,7 @@ def agreement(
             both = np.concatenate([np.stack([t.reference, t.estimate]) for t in trials.values()], axis=1)
             reference, estimate = both[:, :: 1 + both.shape[1] // MOST_POINTS]
             style = {
-                "color": _tint(cohort, key[0].interval),
+                "color": interval_colour(cohort, key[0].interval),
                 "ms": 2.5 if len(reference) > 100 else 7,
                 "mew": 0,
                 "alpha": 0.5,
@@ -190,7 +186,7 @@ def gains(cohort: Cohort, interval: str | None = None, pressure: str | None = No
     scores = _scores(cohort, key) if key else pd.DataFrame()
     with panels(cohort, min(1, len(scores)), 0.2 + 0.24 * len(scores)) as (figure, grid):
         if key and len(scores):
-            axes, rows, tint = grid[0, 0], np.arange(len(scores)), _tint(cohort, key[0].interval)
+            axes, rows, tint = grid[0, 0], np.arange(len(scores)), interval_colour(cohort, key[0].interval)
             axes.hlines(rows, scores["gain_ci_low_mmhg"], scores["gain_ci_high_mmhg"], color=tint)
             axes.plot(scores["gain_mmhg"], rows, "o", color=tint)
             axes.axvline(0, color=INK, lw=0.7)

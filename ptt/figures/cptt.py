@@ -4,15 +4,21 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ptt.continuous.comparison import Comparison, normalised
-from ptt.figures.theme import INK, MOST_VECTOR_POINTS, StudyFigure, colour, legend, note, panels, time_axis
+from ptt.figures.theme import (
+    INK,
+    MOST_VECTOR_POINTS,
+    StudyFigure,
+    colour,
+    interval_colour,
+    legend,
+    note,
+    panels,
+    time_axis,
+)
 from ptt.figures.waves import sound_stretch
 from ptt.results import Results
 
 SHOWN_S = 6.0
-
-
-def _tint(results: Results, name: str) -> str:
-    return colour(results, results.subject.settings.intervals[name].end)
 
 
 def continuous(results: Results, start_s: float | None = None, seconds: float = SHOWN_S) -> StudyFigure:
@@ -34,7 +40,9 @@ def continuous(results: Results, start_s: float | None = None, seconds: float = 
             top.set(title=f"{name}: {settings.start} (solid) and {settings.end} (dashed)", ylabel="Pulse (SD)")
             part, beats = found.signal.between(start_s, start_s + seconds), found.beats
             shown = (beats.times_s >= start_s) & (beats.times_s < start_s + seconds)
-            bottom.plot(part.times_s - origin_s, part.values, color=_tint(results, name), label="continuous PTT")
+            bottom.plot(
+                part.times_s - origin_s, part.values, color=interval_colour(results, name), label="continuous PTT"
+            )
             bottom.plot(
                 beats.times_s[shown] - origin_s,
                 beats.continuous[shown],
@@ -55,8 +63,8 @@ def continuous_against_beats(results: Results) -> StudyFigure:
     with panels(results, len(results.continuous), 1.8, 2, width_ratios=[1.8, 1]) as (figure, grid):
         for (left, right), (name, found) in zip(grid, results.continuous.items(), strict=True):
             left.set_title(name)
-            _over_time(results, left, found.beats, "beat PTT", _tint(results, name), slice(None))
-            _scatter(right, found.beats, "Beat PTT (SD)", _tint(results, name))
+            _over_time(results, left, found.beats, "beat PTT", interval_colour(results, name), slice(None))
+            _scatter(right, found.beats, "Beat PTT (SD)", interval_colour(results, name))
         legend(figure, 2)
     return figure
 
@@ -71,8 +79,10 @@ def continuous_against_pressure(results: Results) -> StudyFigure:
             views = (("with the offset", whole, slice(None)), ("pulsation only", pulsation, close_up))
             for (left, right), (title, comparison, shown) in zip(rows, views, strict=True):
                 left.set_title(f"{name}, {title}")
-                _over_time(results, left, comparison, "PWV, as the root of pressure", _tint(results, name), shown)
-                _scatter(right, comparison, "PWV (SD)", _tint(results, name))
+                _over_time(
+                    results, left, comparison, "PWV, as the root of pressure", interval_colour(results, name), shown
+                )
+                _scatter(right, comparison, "PWV (SD)", interval_colour(results, name))
         legend(figure, 2)
     return figure
 

@@ -9,6 +9,7 @@ from ptt import noncontact
 from ptt.figures.theme import MOST_VECTOR_POINTS, REJECTED, StudyFigure, colour, panels
 from ptt.figures.waves import signals
 from ptt.results import Results
+from ptt.stacking import together
 from ptt.study.schema import IntervalSettings
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def beat_agreement(results: "Results | Cohort") -> StudyFigure:
         pairs = noncontact.paired_intervals(results)
     else:
         parts = [outcome.tables["beat_intervals"] for outcome in results.outcomes if not outcome.failed]
-        pairs = noncontact.joined(parts, noncontact.PAIR_COLUMNS)
+        pairs = together(parts, noncontact.PAIR_COLUMNS)
     rows = noncontact.agreement_of(pairs).to_dict("records")
     columns = 2 if len(rows) > 1 else 1
     with panels(results, -(-len(rows) // columns), 2.0, columns) as (figure, grid):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ptt.figures.theme import INK, MASKED, REJECTED, StudyFigure, colour, legend, marker, note, panels, time_axis
-from ptt.figures.waves import draw_extremes, sound_stretch
+from ptt.figures.theme import INK, REJECTED, StudyFigure, colour, legend, marker, note, panels, time_axis
+from ptt.figures.waves import draw_extremes, shade_faults, sound_stretch
 from ptt.results import Results
 from sensors.radar import RadarBeats
 from sensors.radar.bands import RECOIL_HZ, SOUNDS_HZ, in_band
@@ -68,10 +68,7 @@ def radar_motion(results: Results) -> StudyFigure:
             else:
                 note(lower, "no breathing can be measured")
             for axes in (upper, lower):
-                for fault in beats.faults:
-                    spans = list(zip(fault.starts_s - origin_s, fault.ends_s - fault.starts_s, strict=True))
-                    across = axes.get_xaxis_transform()
-                    axes.broken_barh(spans, (0, 1), transform=across, color=MASKED, zorder=0, label="masked")
+                shade_faults(axes, beats, origin_s)
         legend(figure, 1)
     return figure
 

@@ -138,6 +138,12 @@ def colour(results: "Results | Cohort", channel: str) -> str:
     return str(_PALETTE[list(study.settings.channels).index(channel) % len(_PALETTE)])
 
 
+def interval_colour(results: "Results | Cohort", interval: str) -> str:
+    """That of the channel in which it ends."""
+    settings = results.subject.settings if isinstance(results, Results) else results.study.settings
+    return colour(results, settings.intervals[interval].end)
+
+
 def marker(fiducial: str) -> dict[str, Any]:
     shape, label = FIDUCIALS.get(fiducial, (".", fiducial.replace("_", " ")))
     return {"marker": shape, "label": label, "ls": "", "ms": 4, "mfc": "white", "mec": INK, "mew": 0.8}
@@ -175,9 +181,8 @@ def row_label(name: str, unit: str) -> str:
 
 
 def level_label(results: Results, channel: str) -> str:
-    kind = results.subject.settings.channels[channel].kind
-    pressures = results.beats[channel].measures.get("sbp_mmhg") if channel in results.beats else None
-    in_mmhg = kind == "pressure" and pressures is not None and np.isfinite(pressures).any()
+    wave = results.pressure_waves.get(channel)
+    in_mmhg = wave is not None and np.isfinite(wave.measures["sbp_mmhg"]).any()
     return row_label(channel, "mmHg" if in_mmhg else results.signals[channel].unit or "a.u.")
 
 

@@ -10,6 +10,7 @@ from ptt.figures.theme import (
     REJECTED,
     StudyFigure,
     colour,
+    interval_colour,
     legend,
     marker,
     note,
@@ -86,7 +87,7 @@ def pairing(results: Results) -> StudyFigure:
             left.set_title(f"{name}: {found.pairing.verdict.replace('_', ' ')}")
             left.set_ylabel("Rank correlation")
             right.set_ylabel("Scatter (ms)")
-            _candidates(left, right, found.pairing, colour(results, results.subject.settings.intervals[name].end))
+            _candidates(left, right, found.pairing, interval_colour(results, name))
         for axes in grid[-1:].ravel():
             axes.set_xlabel("Candidate delay (ms)")
         legend(figure, 4)
@@ -122,7 +123,7 @@ def _candidates(left: Axes, right: Axes, paired: Pairing, tint: str) -> None:
 def pressure(results: Results) -> StudyFigure:
     """Systolic, mean and diastolic pressure of each accepted beat."""
     origin_s, label = time_axis(results)
-    channels = {name: beats for name, beats in results.beats.items() if "sbp_mmhg" in beats.measures}
+    channels = results.pressure_waves
     with panels(results, len(channels), 1.5, sharex=True) as (figure, grid):
         for axes, (name, beats) in zip(grid[:, 0], channels.items(), strict=True):
             axes.set(title=name, ylabel="Pressure (mmHg)", xlabel=label)

@@ -36,9 +36,7 @@ def overview(results: Results) -> StudyFigure:
             axes.set_ylabel(level_label(results, name))
             if name in results.beats:
                 beats, top = results.beats[name], axes.get_xaxis_transform()
-                for fault in beats.faults:
-                    spans = list(zip(fault.starts_s - origin_s, fault.ends_s - fault.starts_s, strict=True))
-                    axes.broken_barh(spans, (0, 1), transform=top, color=MASKED, zorder=0, label="masked")
+                shade_faults(axes, beats, origin_s)
                 times_s = beats.times_s[~beats.accepted] - origin_s
                 if len(times_s):
                     axes.plot(
@@ -53,6 +51,12 @@ def overview(results: Results) -> StudyFigure:
         grid[-1, 0].set_xlabel(label)
         legend(figure, 2)
     return figure
+
+
+def shade_faults(axes: Axes, beats: Beats, origin_s: float) -> None:
+    for fault in beats.faults:
+        spans = list(zip(fault.starts_s - origin_s, fault.ends_s - fault.starts_s, strict=True))
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=MASKED, zorder=0, label="masked")
 
 
 def draw_extremes(axes: Axes, signal: Signal, origin_s: float, tint: str) -> None:
@@ -99,8 +103,7 @@ def _period_s(results: Results) -> float:
 
 def sound_stretch(results: Results, seconds: float) -> float:
     """When a stretch of accepted beats begins, as near the middle of the recording as may be."""
-    lead = max(results.beats.values(), key=lambda beats: (beats.accepted.any(), beats.event != "pulse"), default=None)
-    if lead is None or not lead.accepted.any():
+    if not results.beats or not (lead := results.lead).accepted.any():
         return min(signal.start_s for signal in results.signals.values())
     starts_s = lead.times_s[lead.accepted] - 0.25 * _period_s(results)
     score = -1e-6 * np.abs(starts_s - median(starts_s))

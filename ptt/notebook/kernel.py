@@ -14,7 +14,7 @@ ATTEMPTS = 3
 START_TIMEOUT_S = 120
 
 
-class _ThisInterpreter(KernelManager):
+class Kernel(KernelManager):
     _clients: tuple[BlockingKernelClient, ...] = ()
 
     def client(self, **kwargs: Any) -> BlockingKernelClient:
@@ -22,9 +22,21 @@ class _ThisInterpreter(KernelManager):
         self._clients += (super().client(**kwargs),)
         return self._clients[-1]
 
-    def close(self) -> None:
+    def reset(self) -> None:
+        """Forget the last notebook's variables and cells. What it imported stays loaded."""
+        self._disconnect()
+        client = self.client()
+        client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        client.execute("get_ipython().reset()", silent=True, reply=True, timeout=START_TIMEOUT_S)
+        self._disconnect()
+
+    def _disconnect(self) -> None:
         for client in self._clients:
             client.stop_channels()
+        self._clients = ()
+
+    def close(self) -> None:
+        self._disconnect()
         self.shutdown_kernel(now=True)
 
     @property
@@ -40,8 +52,8 @@ class _ThisInterpreter(KernelManager):
         return KernelSpec(argv=command, language="python", display_name="ptt")
 
 
-def _started() -> _ThisInterpreter:
-    manager = _ThisInterpreter()
+def _started() -> Kernel:
+    manager = Kernel()
     # The outer notebook may be on its way to stdout, so nothing else may go there.
     manager.start_kernel(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     client = manager.blocking_client()
@@ -57,7 +69,7 @@ def _started() -> _ThisInterpreter:
 
 
 @contextmanager
-def running_kernel() -> Iterator[KernelManager]:
+def running_kernel() -> Iterator[Kernel]:
     """Parallel runs can pick the same ports, so starting is tried again. Running a notebook never is."""
     for attempt in range(1, ATTEMPTS + 1):
         try:

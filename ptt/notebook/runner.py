@@ -1,13 +1,16 @@
 """Running the notebooks that a study calls for, and keeping their executed copies."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
 import papermill
 
-from ptt.notebook.kernel import running_kernel
-from ptt.project import locate
+from ptt.notebook.kernel import Kernel, running_kernel
+from ptt.project import notebooks_folder
+from ptt.storage.cache import Cache
+from ptt.storage.keys import outputs_key, subject_key, with_face_model
 from ptt.study import Subject
 from sensors.errors import InputError
 
@@ -18,9 +21,7 @@ def _having(*kinds: str) -> Callable[[Subject], bool]:
 
 def _relates_pressure(subject: Subject) -> bool:
     settings = subject.settings
-    kinds = {channel.kind for recording in settings.recordings.values() for channel in recording.channels.values()}
-    wanted = kinds & {"pressure", "sbp", "dbp", "map"} or settings.phases or settings.pressure.calibration
-    return bool(settings.intervals and wanted)
+    return bool(settings.intervals and (settings.references or settings.phases or settings.pressure.calibration))
 
 
 # Notebook: whether a subject calls for it. They run in this order.
@@ -34,30 +35,44 @@ NOTEBOOKS: dict[str, Callable[[Subject], bool]] = {
 }
 
 
+def start_notebooks(subject: Subject, out: str | PathLike[str] | None = None) -> Future[list[Path]]:
+    """Execute the notebooks that the subject calls for, in the background, into <out>/sub-<id>/notebooks.
+
+    `result()` waits for them, and gives the copies' paths. Copies that are up to date are kept.
+    """
+    background = ThreadPoolExecutor(1)
+    running = background.submit(run_notebooks, subject, out)
+    background.shutdown(wait=False)
+    return running
+
+
 def run_notebooks(subject: Subject, out: str | PathLike[str] | None = None) -> list[Path]:
-    """Execute them for one subject into <out>/sub-<id>/notebooks, and return the copies' paths."""
-    folder = subject.folder(out) / "notebooks"
-    folder.mkdir(parents=True, exist_ok=True)
-    copies = []
-    for name, called_for in NOTEBOOKS.items():
-        copy = folder / f"{name}.ipynb"
-        copy.unlink(missing_ok=True)
-        if called_for(subject):
-            _execute(locate(Path("notebooks", copy.name)), copy, subject)
-            copies.append(copy)
+    """All in one kernel, since starting one and importing the libraries takes longer than most notebooks do."""
+    cache = Cache(subject.folder(out) / "notebooks")
+    copies = [cache.results / f"{name}.ipynb" for name, called_for in NOTEBOOKS.items() if called_for(subject)]
+    key, outputs = subject_key(subject), outputs_key(report=False, notebooks=True)
+    with cache.held():
+        if not cache.find(with_face_model(key, subject), outputs):
+            cache.results.mkdir(exist_ok=True)
+            for name in NOTEBOOKS:
+                (cache.results / f"{name}.ipynb").unlink(missing_ok=True)
+            with running_kernel() as kernel:
+                for copy in copies:
+                    _execute(notebooks_folder() / copy.name, copy, subject, kernel)
+            cache.keep(with_face_model(key, subject), outputs, copies, {})
     return copies
 
 
-def _execute(notebook: Path, copy: Path, subject: Subject) -> None:
+def _execute(notebook: Path, copy: Path, subject: Subject, kernel: Kernel) -> None:
     if not notebook.is_file():
-        raise InputError(f"There is no {notebook}. Run this from the project's folder, beside run.ipynb.")
+        raise InputError(f"There is no {notebook}. `ptt new .` in the project's folder puts missing notebooks back.")
     # papermill reads braces in a path as a template.
     paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, copy)]
     parameters = {"study": subject.study.path.as_posix(), "subject": subject.id}
-    with running_kernel() as kernel:
-        try:
-            papermill.execute_notebook(
-                *paths, parameters, progress_bar=False, request_save_on_cell_execute=False, km=kernel
-            )
-        except papermill.PapermillExecutionError as error:
-            raise InputError(f"{notebook.name} stopped with {error.ename}: {error.evalue}\nSee {copy}.") from None
+    try:
+        papermill.execute_notebook(
+            *paths, parameters, progress_bar=False, request_save_on_cell_execute=False, km=kernel
+        )
+    except papermill.PapermillExecutionError as error:
+        raise InputError(f"{notebook.name} stopped with {error.ename}: {error.evalue}\nSee {copy}.") from None
+    kernel.reset()

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sensors.beats import LONGEST_BEAT_S
+from sensors.beats import LONGEST_BEAT_S, MISSED_BEAT
 from sensors.series import centred_ranks, median, nearest, robust_sd, running_median
 from sensors.signal import Floats, Indices, Mask, Times
 
 ON_TRACK_S = 0.08
 TRACK_BEATS = 21
 BEYOND_S = 4.0  # rivals outside the search range reveal a delay out there, and a rhythm that repeats
-MISSED_BEAT = 1.75  # usual intervals; the pause after an ectopic beat is shorter
 MOST_BEATS = 1500  # more evidence than this changes no decision
 FLOOR_S = 0.001  # differences below this are not physiology
 FEWEST_INTERVALS = 5

@@ -15,10 +15,10 @@ from ptt.pressure.trials import Trial
 Trials = Mapping[tuple[Feature, str, str], Mapping[str, Trial]]  # feature, pressure and model; then subject
 
 _KEYS = ["interval", "fiducial", "pressure", "model"]
-_ACCURACY = ["me_mmhg", "sde_mmhg", "mad_mmhg", "baseline_mad_mmhg", "beats_baseline", "rmse_mmhg"]
-_ACCURACY += ["gain_mmhg", "gain_ci_low_mmhg", "gain_ci_high_mmhg", "limit_low_mmhg", "limit_high_mmhg"]
-_ACCURACY += ["trend_agreement", "outside_share", "subjects", "n", "uses_test_mean"]
-_GRADES = ["standard", "grade", "baseline_grade", "too_few_subjects", "too_little_change"]
+ACCURACY_COLUMNS = [*_KEYS, "me_mmhg", "sde_mmhg", "mad_mmhg", "baseline_mad_mmhg", "beats_baseline", "rmse_mmhg"]
+ACCURACY_COLUMNS += ["gain_mmhg", "gain_ci_low_mmhg", "gain_ci_high_mmhg", "limit_low_mmhg", "limit_high_mmhg"]
+ACCURACY_COLUMNS += ["trend_agreement", "outside_share", "subjects", "n", "uses_test_mean"]
+GRADE_COLUMNS = [*_KEYS, "standard", "grade", "baseline_grade", "too_few_subjects", "too_little_change"]
 NEGLIGIBLE_MMHG = 1e-6
 
 
@@ -61,7 +61,7 @@ def accuracy(trials: Trials) -> pd.DataFrame:
                 model == "published",
             )
         )
-    return pd.DataFrame(rows, columns=_KEYS + _ACCURACY)
+    return pd.DataFrame(rows, columns=ACCURACY_COLUMNS)
 
 
 def grades(trials: Trials) -> pd.DataFrame:
@@ -84,4 +84,4 @@ def grades(trials: Trials) -> pd.DataFrame:
                 )
                 for name, standard in STANDARDS.items()
             ]
-    return pd.DataFrame(rows, columns=_KEYS + _GRADES)
+    return pd.DataFrame(rows, columns=GRADE_COLUMNS)

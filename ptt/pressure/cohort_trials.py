@@ -10,6 +10,7 @@ from ptt.pressure.association import Key
 from ptt.pressure.joined import Feature
 from ptt.pressure.population import POPULATION_MODELS, population_trials
 from ptt.pressure.trials import Case, Trial
+from ptt.stacking import together
 from ptt.study.pressure import PressureSettings
 
 Model = tuple[Feature, str, str]  # feature, pressure and the model's name
@@ -36,7 +37,7 @@ class CohortTrials(Mapping[Model, Mapping[str, Trial]]):
                     scores.append(accuracy.accuracy({model: trials}))
                     grades.append(accuracy.grades({model: trials}))
                 del trials  # before the next model's are collected
-        return _together(scores, accuracy.accuracy({})), _together(grades, accuracy.grades({}))
+        return together(scores, accuracy.ACCURACY_COLUMNS), together(grades, accuracy.GRADE_COLUMNS)
 
     def _cases(self, key: Key) -> dict[str, Case]:
         return {
@@ -63,7 +64,3 @@ class CohortTrials(Mapping[Model, Mapping[str, Trial]]):
 
     def __len__(self) -> int:
         return len(self._scored)
-
-
-def _together(parts: Sequence[pd.DataFrame], empty: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([part for part in parts if len(part)] or [empty], ignore_index=True)

@@ -75,14 +75,13 @@ def join(results: Results) -> Joined | None:
 
 def _reference(results: Results) -> _Reference | None:
     wanted = results.subject.settings.pressure.reference
-    everyone = results.subject.study.settings.recordings.values()
-    possible = [name for r in everyone for name, c in r.channels.items() if c.kind in ("pressure", *PRESSURES)]
+    possible = results.subject.study.settings.references
     if wanted is not None and wanted not in possible:
         raise SettingError(
             f"'{wanted}' is no channel of pressure. Those are: {listing(possible) or 'none'}.", "reference"
         )
-    for name, beats in results.beats.items():
-        if wanted in (None, name) and np.isfinite(beats.measures.get("sbp_mmhg", np.nan)).any():
+    for name, beats in results.pressure_waves.items():
+        if wanted in (None, name) and np.isfinite(beats.measures["sbp_mmhg"]).any():
             pressures = {pressure: beats.measures[f"{pressure}_mmhg"] for pressure in PRESSURES}
             return _Reference(name, "beat", beats.times_s, pressures, partial(_by_identity, results, name))
     for recording in results.subject.settings.recordings.values():

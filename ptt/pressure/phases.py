@@ -32,15 +32,8 @@ def find_phases(results: Results) -> tuple[tuple[Span, ...], list[Finding]]:
     settings = results.subject.settings
     first_s = min(signal.start_s for signal in results.signals.values())
     last_s = max(signal.start_s + signal.duration_s for signal in results.signals.values())
-    labelled = {name for r in settings.recordings.values() for name, c in r.channels.items() if c.kind == "marker"}
-    markers = Markers.of(
-        [
-            pair
-            for name, m in results.markers.items()
-            if name in labelled
-            for pair in zip(m.times_s.tolist(), m.labels, strict=True)
-        ]
-    )
+    labelled = [found for name, found in results.markers.items() if settings.kinds[name] == "marker"]
+    markers = Markers.of([pair for m in labelled for pair in zip(m.times_s.tolist(), m.labels, strict=True)])
     spans, findings = [], []
     if settings.phases == "markers":
         for k, (time_s, label) in enumerate(zip(markers.times_s.tolist(), markers.labels, strict=True)):

@@ -10,6 +10,7 @@ from scipy import stats
 from ptt.pressure.association import COLUMNS, FEWEST, Association, Key, is_constant, row
 from ptt.pressure.joined import Feature
 from ptt.pressure.significance import Estimate, correlation
+from ptt.stacking import together
 from sensors.findings import Finding
 from sensors.series import centred_ranks
 from sensors.signal import Floats
@@ -103,7 +104,7 @@ def correlations(by_subject: BySubject, *, speed: bool = False) -> pd.DataFrame:
             row(key, "pooled", "", pooled(counts, means, sums), _pooled_ranks([a.sample for a in every]), total),
         ]
         parts.append(pd.DataFrame(rows, columns=COLUMNS))  # as tuples, half a million rows take five times the memory
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+    return together(parts, COLUMNS)
 
 
 def pooling_findings(table: pd.DataFrame, quoted: Sequence[Feature]) -> list[Finding]:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from ptt.output import written_whole
 from ptt.pressure.models import FORMS, Calibration
+from ptt.storage.whole_files import written_whole
 from sensors.decoding import read_text
 from sensors.errors import InputError
 

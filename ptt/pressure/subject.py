@@ -50,7 +50,7 @@ def relate_pressure(results: Results) -> Results:
             trials={(*key, model): trial for key, case in cases.items() for model, trial in own_trials(case).items()},
         )
     findings += _findings(analysis)
-    return replace(results, pressure=analysis, findings=tuple(dict.fromkeys([*results.findings, *findings])))
+    return replace(results, pressure=analysis).noting(findings)
 
 
 def _quoted_series(results: Results) -> dict[Feature, tuple[Times, Floats]]:
@@ -66,8 +66,7 @@ def _series(results: Results, joined: Joined | None) -> dict[str, tuple[Times, F
     series = {f"{feature.interval}_ms": values for feature, values in _quoted_series(results).items()}
     if joined is not None:
         series |= {f"{name}_mmhg": (joined.times_s, values) for name, values in joined.pressures.items()}
-    lead = max(results.beats.values(), key=lambda beats: (beats.accepted.any(), beats.event == "depolarisation"))
-    return series | {"rate_bpm": (lead.times_s, beat_rates(lead))}
+    return series | {"rate_bpm": (results.lead.times_s, beat_rates(results.lead))}
 
 
 def _with_hand(joined: Joined, phases: tuple[Span, ...], results: Results) -> Joined:

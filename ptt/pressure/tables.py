@@ -8,6 +8,7 @@ from ptt.pressure import association, phases
 from ptt.pressure.analysis import ESTIMATE_COLUMNS
 from ptt.pressure.joined import PRESSURES
 from ptt.results import Results
+from ptt.stacking import together
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
@@ -93,4 +94,4 @@ def estimates(results: Results) -> pd.DataFrame:
                 "own",
             )
             parts.append(pd.DataFrame(dict(zip(ESTIMATE_COLUMNS, values, strict=True))))
-    return rounded(pd.concat([part for part in parts if len(part)] or parts, ignore_index=True))
+    return rounded(together(parts, ESTIMATE_COLUMNS))

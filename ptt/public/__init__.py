@@ -37,8 +37,8 @@ def unsimulated(settings: StudySettings) -> StudySettings:
     return settings.model_copy(update={"simulate": None})
 
 
-def public_subjects(settings: StudySettings) -> Table | None:
-    """The subjects that a public database lists, or None if the study does not ask it."""
+def public_subjects(settings: StudySettings) -> tuple[Table | None, dict[str, str]]:
+    """The subjects that a public database lists, or None if the study does not ask it; and why any is left out."""
     paths = {name: recording.path.partition(":") for name, recording in settings.recordings.items()}
     if is_public(settings.subjects):
         service, _, wanted = str(settings.subjects).partition(":")
@@ -52,7 +52,6 @@ def public_subjects(settings: StudySettings) -> Table | None:
         if any(service == "vitaldb" for service, _ in varied):
             raise InputError("VitalDB has thousands of cases. Set subjects to vitaldb:1-50, say, or to vitaldb:all.")
         if varied:
-            return [
-                (subject, {}) for subject in dict.fromkeys(s for _, name in varied for s in physionet.subjects(name))
-            ]
-    return None
+            listed = dict.fromkeys(subject for _, name in varied for subject in physionet.subjects(name))
+            return [(subject, {}) for subject in listed], {}
+    return None, {}

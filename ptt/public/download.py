@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import re
@@ -16,8 +15,10 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
+from ptt.storage.whole_files import file_digest
 from sensors.errors import InputError
 from sensors.limits import MOST_BYTES
+from sensors.user_cache import cache_folder
 
 if TYPE_CHECKING:
     from requests import Response
@@ -59,8 +60,6 @@ class Service:
 
     def fetch(self, name: str, sha256: Callable[[], str | None] = lambda: None, most_bytes: int = MOST_BYTES) -> Path:
         """The local copy of the service's file `name`. `sha256` gives its published hash, if one is needed."""
-        from sensors.camera.model import cache_folder
-
         if not all(_PART.fullmatch(part) for part in name.split("/")):
             raise InputError(f"'{name}' cannot be a file of {self.title}. Write the path out, with no *, .. or \\.")
         path = cache_folder() / self.title.lower() / name
@@ -99,14 +98,9 @@ def _beside(path: Path, ending: str) -> Path:
     return path.with_name(f".{path.name}.{ending}")
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 @lru_cache(maxsize=64)  # one subject's steps each ask for its files
 def _digest_at(path: Path, size: int, changed_ns: int) -> str:
-    return _digest(path)
+    return file_digest(path)
 
 
 def _is_whole(path: Path) -> bool:
@@ -119,7 +113,7 @@ def _is_whole(path: Path) -> bool:
 
 def _finish(path: Path, published: str | None) -> None:
     part = _beside(path, "part")
-    digest = _digest(part)
+    digest = file_digest(part)
     _beside(path, "resume").unlink()
     if published not in (None, digest):
         part.unlink()

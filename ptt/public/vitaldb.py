@@ -31,8 +31,11 @@ def case_file(case: str) -> Path:
     return SERVICE.fetch(f"{VERSION}/{int(case)}.vital")
 
 
-def cases(wanted: str, tracks: Sequence[str]) -> list[tuple[str, dict[str, str]]]:
-    """The id and details of each case that has all the tracks. `wanted` is 'all', or numbers such as '1-50,97'."""
+def cases(wanted: str, tracks: Sequence[str]) -> tuple[list[tuple[str, dict[str, str]]], dict[str, str]]:
+    """The id and details of each case that has all the tracks, and why each of the others is left out.
+
+    `wanted` is 'all', or numbers such as '1-50,97'.
+    """
     ranges = None if wanted.strip() == "all" else [_range(part, wanted) for part in wanted.split(",")]
     found = {
         int(row["caseid"]): {ours: row[theirs] for theirs, ours in DETAILS.items() if row.get(theirs)}
@@ -41,14 +44,16 @@ def cases(wanted: str, tracks: Sequence[str]) -> list[tuple[str, dict[str, str]]
     }
     if not found:
         raise InputError(f"subjects is 'vitaldb:{wanted}', but VitalDB has no such case.")
+    left_out: dict[str, str] = {}
     for track, having in _cases_with(tracks).items():
+        left_out |= {str(case): f"The case has no track {track}." for case in found if case not in having}
         found = {case: details for case, details in found.items() if case in having}
         if not found:
             raise InputError(
                 f"No case of 'vitaldb:{wanted}' has the track '{track}' beside the study's others. Name more cases, or "
                 "set each source to a track such as SNUADC/ECG_II, SNUADC/PLETH or SNUADC/ART."
             )
-    return [(str(case), found[case]) for case in sorted(found)]
+    return [(str(case), found[case]) for case in sorted(found)], left_out
 
 
 def _range(part: str, wanted: str) -> range:

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ptt.csv_file import write_table
 from ptt.figures.export import exported
-from ptt.folder import Writer
-from ptt.output import write_bytes
 from ptt.report import latex
 from ptt.report.closing import missing_fonts, provenance_blocks
 from ptt.report.document import Block, Document, Picture, Section, Table
 from ptt.report.html import as_html
 from ptt.report.layout import laid_out
 from ptt.report.references import cited
+from ptt.storage.csv_file import write_table
+from ptt.storage.folder import Writer
+from ptt.storage.whole_files import write_bytes
 
 
 def _shows_something(block: Block) -> bool:

@@ -1,9 +1,9 @@
 """What a report says of camera channels."""
 
-from ptt.camera import camera_summary, cameras
 from ptt.figures.camera import pulse_spectrum, skin
 from ptt.report.document import Block, Picture, Table
 from ptt.results import Results
+from ptt.tables.camera import camera_summary, cameras
 
 
 def camera_blocks(results: Results) -> tuple[Block, ...]:

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ptt.figures.fonts import undrawable
-from ptt.provenance import INPUT_COLUMNS
 from ptt.report.document import Block, Table
+from ptt.storage.provenance import INPUT_COLUMNS
 from sensors.findings import counted
 
 MOST_INPUTS = 12

@@ -9,6 +9,8 @@ from ptt.figures.theme import StudyFigure
 from ptt.report.references import Reference as Reference
 from sensors.findings import Finding
 
+MOST_ROWS = 80
+
 
 @dataclass(frozen=True)
 class Table:
@@ -44,3 +46,9 @@ class Document:
     @property
     def blocks(self) -> list[Block]:
         return [block for section in self.sections for block in section.blocks]
+
+
+def first_rows(name: str, caption: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> list[Block]:
+    """A table that is cut to a readable length, or nothing if it is empty."""
+    more = f" The first {most} of {len(rows):,} rows; {name}.csv has all." if len(rows) > most else ""
+    return [Table(name, caption + more, rows[:most])] if len(rows) else []

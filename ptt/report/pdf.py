@@ -11,9 +11,9 @@ from pathlib import Path
 import typst
 
 from ptt.figures import fonts
-from ptt.output import write_bytes
 from ptt.report.cells import PADDING_PT
 from ptt.report.layout import Layout
+from ptt.storage.whole_files import write_bytes
 
 
 @cache

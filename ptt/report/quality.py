@@ -8,6 +8,7 @@ import pandas as pd
 
 from ptt.figures.cohort import acceptance
 from ptt.report.document import Block, Picture, Table
+from ptt.stacking import together
 from ptt.study.schema import StudySettings
 
 if TYPE_CHECKING:
@@ -17,8 +18,7 @@ if TYPE_CHECKING:
 def of_subjects(cohort: Cohort, name: str, columns: list[str], *, excluded: bool = False) -> pd.DataFrame:
     """The subjects' tables of that name, stacked. With `excluded`, those of everyone who could be analysed."""
     parts = [o.tables[name] for o in cohort.outcomes if not o.failed and (excluded or not o.exclusion)]
-    parts = [part for part in parts if len(part)]
-    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+    return together(parts, columns)
 
 
 def quality_blocks(cohort: Cohort) -> tuple[Block, ...]:

@@ -47,7 +47,7 @@ def noncontact_blocks(results: Results) -> tuple[Block, ...]:
     chosen = noncontact.channels(results)
     if not chosen:
         return ()
-    row = noncontact.summary(results).iloc[0]
+    row = tables.noncontact_summary(results).iloc[0]
     rows = [(word, row[f"{n}_n"], row[f"{n}_ms"], row[f"{n}_sd_ms"]) for n, word in _SERIES.items() if row[f"{n}_n"]]
     notes = [
         f"The sensors compared are {', '.join(f'{name} ({noncontact.SENSORS[k]})' for k, name in chosen.items())}."
@@ -74,7 +74,7 @@ def noncontact_blocks(results: Results) -> tuple[Block, ...]:
         Picture(
             "noncontact", "The sensors on one time axis, with one beat's intervals.", figures.noncontact_timing(results)
         ),
-        *_agreement(results, noncontact.agreement(results)),
+        *_agreement(results, tables.beat_agreement(results)),
     )
 
 

@@ -17,6 +17,7 @@ from ptt.report.pages import by_page
 from ptt.report.participants import participant_blocks
 from ptt.report.radar import noncontact_blocks, radar_blocks
 from ptt.results import Results
+from ptt.tables.summaries import methods
 from sensors.findings import counted
 
 SIMULATED = "Simulated data: no person was measured."
@@ -75,7 +76,7 @@ def _results(results: Results) -> tuple[Block, ...]:
             f"(quartiles {row['q1_ms']:,.1f} to {row['q3_ms']:,.1f} ms; {counted(row['beats'], 'beat')})."
             + _TRUST[row["trust"]]
         )
-    name, lead = max(results.beats.items(), key=lambda item: (np.isfinite(item[1].rate_bpm), item[1].event != "pulse"))
+    name, lead = results.lead_channel, results.lead
     sentences = [
         f"Heart rate was {lead.rate_bpm:.0f} bpm ({name})."
         if np.isfinite(lead.rate_bpm)
@@ -144,7 +145,7 @@ def _pairing(results: Results) -> tuple[Block, ...]:
 def _methods(results: Results) -> tuple[Block, ...]:
     settings = results.subject.settings
     return (
-        *channel_methods([tables.methods(results)]),
+        *channel_methods([methods(results)]),
         *interval_methods({n: settings.intervals[n] for n in results.intervals}, tables.interval_summary(results)),
         *continuous_methods({name: settings.intervals[name] for name in results.continuous}),
         *(pressure_methods(settings.pressure) if results.pressure.associations else ()),

@@ -6,6 +6,7 @@ import os
 import shutil
 import stat
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pyarrow as pa
@@ -16,6 +17,7 @@ from sensors.signal import Floats, Signal
 
 FOLDER = "simulated"
 LABEL = "SIMULATED.txt"
+MOST_THREADS = 4  # each holds one subject's signals
 
 # Writes one subject's files into a folder, given the subject's number and the cohort's seed. It returns
 # that subject's row of the participants table.
@@ -74,13 +76,16 @@ def _remove(folder: Path) -> None:
 
 
 def _write_subjects(folder: Path, design: Design, subjects: int, seed: int) -> None:
-    rows = []
-    for number in range(1, subjects + 1):
+    def write(number: int) -> dict[str, object]:
         own = folder / f"sub-{number:02}"
         own.mkdir()
-        rows.append({"subject": f"{number:02}", **design(own, number, seed)})
+        row = {"subject": f"{number:02}", **design(own, number, seed)}
         for path in own.iterdir():
             path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        return row
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
+        rows = list(threads.map(write, range(1, subjects + 1)))
     with (folder / "participants.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, rows[0], lineterminator="\n")
         writer.writeheader()

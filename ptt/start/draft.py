@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-from ptt.output import written_whole
 from ptt.start.grouping import Group, grouped, recordings_in
 from ptt.start.guesses import READINGS, SITES, Guess, Surveyed, guess_timing, survey
+from ptt.storage.whole_files import written_whole
 from ptt.study.participants import read_participants
 from ptt.study.subjects import PLACEHOLDER, matches
 from ptt.wording import listing

@@ -4,10 +4,10 @@ import json
 from importlib.metadata import distribution
 from pathlib import Path
 
-from ptt.output import written_whole
+from ptt.project import template_folder
+from ptt.storage.whole_files import written_whole
 from sensors.errors import InputError
 
-_PACKAGE = Path(__file__).parent.parent
 COPIED = ("run.ipynb", "notebooks/*.ipynb", "data/demo/study.yaml", "constraints.txt")
 ENVIRONMENT = """\
 # conda env create -f environment.yml
@@ -37,8 +37,7 @@ def copy_template(folder: Path) -> list[str]:
     """Returns the names of the files that were there already, and were left as they were."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder, which need not exist yet.")
-    # A wheel carries the template inside the package. In a checkout it is the repository itself.
-    source = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
+    source = template_folder()
     files = {
         p.relative_to(source).as_posix(): p.read_bytes() for pattern in COPIED for p in sorted(source.glob(pattern))
     }

@@ -36,6 +36,7 @@ class Study:
     settings: StudySettings
     subjects: tuple[str, ...]
     participants: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each id's row of the table
+    left_out: Mapping[str, str] = field(default_factory=dict)  # why a database's other cases are no subjects
 
     def __repr__(self) -> str:
         return f"Study({self.name}: {'simulated ' if self.simulated else ''}subjects {listing(self.subjects)})"
@@ -102,7 +103,8 @@ def load_study(path: str | PathLike[str]) -> Study:
     path = locate(Path(path))
     path = path / "study.yaml" if path.is_dir() else path
     if not path.is_file():
-        raise InputError(f"There is no study file {path}.")
+        hint = " A relative path starts from the working directory, which papermill sets with --cwd."
+        raise InputError(f"There is no study file {path}." + hint * (not path.is_absolute()))
     settings = unsimulated(validated(read_yaml(path), path))
     if settings.simulate:
         from ptt.simulate.files import write_cohort
@@ -110,13 +112,14 @@ def load_study(path: str | PathLike[str]) -> Study:
 
         write_cohort(path.parent, DESIGNS[settings.simulate.design], settings.simulate.subjects, settings.simulate.seed)
     name = check_folder_name(settings.name or path.resolve().parent.name, f"{path}: the name")
-    table = public_subjects(settings)
+    table, left_out = public_subjects(settings)
     if table is None and isinstance(settings.subjects, str):
         table = read_participants(path.parent / settings.subjects)
     listed = settings.subjects if isinstance(settings.subjects, list) else None
     listed = listed if table is None else [subject for subject, _ in table]
     subjects = _subjects(settings, listed, path)
-    study = Study(path, name, settings, subjects, dict(zip(subjects, (row for _, row in table or []), strict=False)))
+    participants = dict(zip(subjects, (row for _, row in table or []), strict=False))
+    study = Study(path, name, settings, subjects, participants, left_out)
     for key in settings.per_subject:
         try:
             subject = find_subject(key, study.subjects)
@@ -144,6 +147,12 @@ def _subjects(settings: StudySettings, listed: list[str] | None, path: Path) -> 
     twice = [name for name, count in Counter(subjects).items() if count > 1]
     if twice or not subjects:
         raise InputError(f"{path}: subjects lists {listing(twice) + ' twice' if twice else 'no one'}.")
+    folded = Counter(subject.casefold() for subject in subjects)
+    if alike := [subject for subject in subjects if folded[subject.casefold()] > 1]:
+        raise InputError(
+            f"{path}: the ids {listing(alike)} differ only in case, so on Windows and macOS they would share their "
+            "files. Rename one."
+        )
     if len(subjects) > 1 and not varied:
         raise InputError(f"{path}: every subject would get the same files. Put {PLACEHOLDER} in the paths.")
     return tuple(subjects)

@@ -11,7 +11,7 @@ def changed(settings: StudySettings, changes: Mapping[str, dict[str, Any] | None
     """`changes` holds, for a channel or a recording, the settings that differ, or None to leave it out."""
     content = settings.model_dump(by_alias=True, exclude_unset=True, exclude={"per_subject"})
     recordings = content["recordings"]
-    homes = {name: key for key, recording in recordings.items() for name in recording["channels"]}
+    homes = settings.homes
     absent: set[str] = set()
     for name, change in changes.items():
         if change is None:

@@ -94,6 +94,21 @@ class StudySettings(Settings):
         """The waveforms. Triggers, markers and readings are among their recording's `channels` only."""
         return {name: channel for r in self.recordings.values() for name, channel in r.waveforms.items()}
 
+    @property
+    def homes(self) -> dict[str, str]:
+        """The recording of every channel."""
+        return {name: key for key, recording in self.recordings.items() for name in recording.channels}
+
+    @property
+    def kinds(self) -> dict[str, str]:
+        """The kind of every channel."""
+        return {name: channel.kind for r in self.recordings.values() for name, channel in r.channels.items()}
+
+    @property
+    def references(self) -> list[str]:
+        """The channels that give a pressure, as a waveform or as readings."""
+        return [name for name, kind in self.kinds.items() if kind in ("pressure", "sbp", "dbp", "map")]
+
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         names = [name for recording in self.recordings.values() for name in recording.channels]

@@ -36,8 +36,7 @@ def validated(content: Mapping[str, Any], path: Path, context: str = "") -> Stud
 
 
 def _sync_problems(settings: StudySettings) -> Iterator[str]:
-    recordings = settings.recordings
-    homes = {name: key for key, recording in recordings.items() for name in recording.channels}
+    recordings, homes = settings.recordings, settings.homes
     leaders = {}
     for key, recording in recordings.items():
         if (sync := recording.sync) is None:

@@ -6,11 +6,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ptt.audit import level_is_trusted
 from ptt.drift import block_medians, find_sawtooth, steady_trend
 from ptt.intervals import Intervals, Timing, measure_intervals
+from ptt.pairing.findings import level_is_trusted
 from ptt.results import Results
 from ptt.sync.clock import Link, link
+from sensors.beats import EVENTS
 from sensors.findings import Finding
 from sensors.series import median, robust_sd
 from sensors.signal import Floats, Times
@@ -23,7 +24,6 @@ DRIFT_BETWEEN_CLOCKS = (0.025, 3.0)  # a resting body's delay wanders by half of
 DRIFT_WITHIN_A_CLOCK = (0.06, 8.0)
 STEADY_RATE = 0.05  # a body that changes its transit time by so much changes its heart rate by more than this share
 SIDE_BY_SIDE_S = 0.005
-_EVENTS = ("depolarisation", "ejection", "pulse")
 _WHY_CHANGES = {
     "heartbeats": "Heartbeats cannot show the true offset, so the level of this interval was set, not measured, and "
     "any steady trend in it was removed along with the clock's drift.",
@@ -34,7 +34,7 @@ _WHY_CHANGES = {
 
 
 def between(results: Results, start: str, end: str) -> Link:
-    homes = {name: key for key, r in results.subject.settings.recordings.items() for name in r.channels}
+    homes = results.subject.settings.homes
     return link(results.clocks, homes[start], homes[end])
 
 
@@ -92,7 +92,7 @@ def _order_findings(results: Results, start: str, end: str, found: Intervals) ->
         impossible = delay_s * np.sign(far_cm - near_cm) < -SIDE_BY_SIDE_S
         seen = f"The pulse reaches the site further from the heart {1000 * abs(delay_s):,.0f} ms before the nearer one"
     else:
-        impossible = _EVENTS.index(first.event) < _EVENTS.index(second.event) or pulses
+        impossible = EVENTS.index(first.event) < EVENTS.index(second.event) or pulses
         impossible &= delay_s < min(found.pairing.plausible.shortest_s, 0)
         seen = f"Each beat comes {1000 * abs(delay_s):,.0f} ms earlier in {end} than in {start}"
     if not impossible:
@@ -149,7 +149,7 @@ def _from_the_heart(results: Results, one: str, other: str) -> tuple[str, str, I
     """A pair that the study does not name, in the order in which a beat reaches it."""
     near_cm, far_cm = (results.subject.settings.channels[name].distance_cm for name in (one, other))
     further_cm = None if near_cm is None or far_cm is None else far_cm - near_cm
-    later = _EVENTS.index(results.beats[other].event) - _EVENTS.index(results.beats[one].event) or further_cm
+    later = EVENTS.index(results.beats[other].event) - EVENTS.index(results.beats[one].event) or further_cm
 
     def measured(start: str, end: str, sign: int) -> tuple[str, str, Intervals]:
         distance_cm = further_cm and sign * further_cm
@@ -165,6 +165,5 @@ def _row(results: Results, start: str, end: str, name: str, found: Intervals) ->
     joined, (times_s, delays_s) = between(results, start, end), _course(results, end, found)
     trend_ppm = 1e6 * steady_trend(times_s, delays_s) if len(times_s) >= FEWEST_BEATS else np.nan
     seen = ", ".join(sorted({finding.code for finding in found.findings} & set(TIMING_CODES)))
-    trust = "nothing" if not len(times_s) else "level" if level_is_trusted(found.findings) else "changes"
-    trust += ", if paired rightly" * bool(len(times_s) and found.pairing.verdict == "undecided")
+    trust = found.trust(results.beats[end].anchor)
     return start, end, name, joined.aligned_by, 1000 * joined.residual_s, joined.drift_ppm, trend_ppm, seen, trust

@@ -53,10 +53,9 @@ class Joining:
             self.findings += placed(tuple(findings), name)
 
     def _leader(self, sync: SyncSettings | None) -> str:
-        recordings = self.subject.settings.recordings
         if sync is None or sync.to is None:
             return (sync and sync.same_as) or ""
-        return next(name for name, recording in recordings.items() if sync.to in recording.channels)
+        return self.subject.settings.homes[sync.to]
 
     def _read(self, name: str, sync: SyncSettings | None, leader: str) -> Device:
         """Where the length of a tick is not given, the recording that this one is joined to may tell it."""
@@ -113,7 +112,7 @@ class Joining:
         return replace(clock, account=f"{clock.account} that {sync.channel} shares with {sync.to}"), []
 
     def _beats(self, device: Device, channel: str) -> Beats:
-        home = next(key for key, r in self.subject.settings.recordings.items() if channel in r.channels)
+        home = self.subject.settings.homes[channel]
         with naming(self.subject, f"recordings.{home}.channels.{channel}"):
             return self.subject.settings.channels[channel].detect(device.recording.signals[channel], None)
 

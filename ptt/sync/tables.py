@@ -28,7 +28,7 @@ def clocks(results: Results) -> pd.DataFrame:
 
 def readings(results: Results) -> pd.DataFrame:
     """Every pressure reading."""
-    kinds = {name: c.kind for r in results.subject.settings.recordings.values() for name, c in r.channels.items()}
+    kinds = results.subject.settings.kinds
     rows = [
         (name, kinds[name], basis, round(time_s, 6), round(value, 2), "no reading" if np.isnan(value) else "")
         for name, found in results.readings.items()

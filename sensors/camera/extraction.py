@@ -14,9 +14,11 @@ from sensors.camera.traces import Box, Points
 from sensors.camera.tracking import Step, Tracker
 from sensors.camera.video import Video
 from sensors.errors import InputError
+from sensors.series import median
 from sensors.signal import Floats, Mask, Times
 
 QUIET_S = 2.0  # a video that is read this quickly shows no progress bar
+COMPARED_EVERY = 7  # frames, which keeps out of step with a codec's groups of pictures
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,7 @@ class Extracted:
     shown_s: float
     most_faces: int
     damage: str
+    held_share: float  # of the skin's pixels, which do not change from one frame to the next
 
 
 def extract_face(video: Video, finder: Finder, near: tuple[float, float] | None, progress: bool) -> Extracted:
@@ -70,7 +73,7 @@ def _frames(video: Video, progress: bool) -> Iterator[Frame]:
 def _measure(steps: Iterable[Step], patches: int, video: Video) -> Extracted:
     times_s, colours, key_frames, repeats = array("d"), array("d"), array("b"), array("b")
     missing = array("d", [np.nan]) * (3 * patches)
-    settled, before = 0, None
+    settled, before, held = 0, None, array("d")
     for step in steps:
         frame = step.frame
         if before and frame.time_s < before.time_s:
@@ -85,6 +88,8 @@ def _measure(steps: Iterable[Step], patches: int, video: Video) -> Extracted:
             colours[settled * len(missing) :] = missing * (len(times_s) - settled)
         else:
             colours.frombytes(frame.colours(step.corners).tobytes())
+            if before and not repeats[-1] and len(times_s) % COMPARED_EVERY == 0:
+                held.append(frame.held_share(before, step.corners))
         if step.confirmed or step.corners is None:
             settled = len(times_s)
         before = frame
@@ -99,4 +104,5 @@ def _measure(steps: Iterable[Step], patches: int, video: Video) -> Extracted:
         shown_s=times_s[0],
         most_faces=0,
         damage=video.damage,
+        held_share=median(np.array(held)),
     )

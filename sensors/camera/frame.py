@@ -86,6 +86,14 @@ class Frame:
             np.array_equal(a[:, :n], b[:, :n]) for (a, n), (b, _) in zip(self._planes, other._planes, strict=True)
         )
 
+    def held_share(self, before: "Frame", corners: Points) -> float:
+        """The share of the pixels around the regions that are exactly as bright as they were. NaN out of view."""
+        corners = self._turn.stored(corners, self.size)
+        (plane, width), (earlier, _) = self._planes[0], before._planes[0]
+        rows, columns = (slice(max(int(p.min()), 0), max(int(p.max()), 0)) for p in (corners.imag, corners.real))
+        same = plane[:, :width][rows, columns] == earlier[:, :width][rows, columns]
+        return np.count_nonzero(same) / same.size if same.size else np.nan
+
     def grey(self, rows: slice, columns: slice) -> Picture:
         """Part of the luma, or of the green."""
         plane, width = self._planes[0]

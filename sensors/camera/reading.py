@@ -25,6 +25,9 @@ Rotation = Literal[0, 90, 180, 270]
 RATE_TOLERANCE = 0.03
 MANY_DROPPED = 0.005  # of the frames, above which it is reported
 SATURATED = 250.0  # a patch this bright in green has most of its pixels at the top of their range
+# Shares of the pixels that do not change between frames. A sensor's noise keeps it below the first, and from the
+# second on, simulated pulses come out late.
+SELDOM_HELD, MOSTLY_HELD = 0.5, 0.7
 
 
 def read_video(
@@ -128,6 +131,8 @@ def _traces(extracted: "Extracted", tracker: str, patches: list[str], findings: 
     fresh = ~extracted.repeats & (np.diff(extracted.times_s, prepend=-np.inf) > 0.25 / clock.rate_hz)
     traces = even_traces(extracted.times_s[fresh], colours[fresh], clock, patches)
     dropped = max(0, len(clock) - int(np.sum(~extracted.repeats)))
+    # A codec that leaves no step and keeps the noise adds no beat, so a heart may well keep time with its key frames.
+    faithful = not stepped and extracted.held_share < SELDOM_HELD
     footage = Footage(
         tracker=tracker,
         size=extracted.size,
@@ -136,7 +141,7 @@ def _traces(extracted: "Extracted", tracker: str, patches: list[str], findings: 
         corners=extracted.corners[[patches.index(name) for name in traces.patches]],
         outline=extracted.outline,
         shown_s=extracted.shown_s - start_s,
-        key_frames_s=extracted.times_s[extracted.key_frames] - start_s,
+        key_frames_s=extracted.times_s[extracted.key_frames & (not faithful)] - start_s,
     )
     unseen = int(np.isnan(extracted.colours).all(axis=(1, 2)).sum())
     if unseen > 0.01 * frames and tracker != "fixed":
@@ -168,6 +173,13 @@ def _traces(extracted: "Extracted", tracker: str, patches: list[str], findings: 
             "the real pulse too. Record without loss, or at a much higher bit rate."
         )
         findings.append(Finding("compression", message))
+    if extracted.held_share > MOSTLY_HELD:
+        message = (
+            f"{extracted.held_share:.0%} of the skin's pixels stay exactly the same from one frame to the next, so "
+            "compression or noise reduction holds small changes back. That can make the pulse tens of milliseconds "
+            "late. The heart rate stands, but no interval's level does. Record without loss or noise reduction."
+        )
+        findings.append(Finding("device_delay", message))
     if extracted.damage:
         message = (
             f"The video is cut short or damaged: {extracted.damage}. The frames that could be read were analysed. "

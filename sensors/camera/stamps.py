@@ -7,12 +7,12 @@ import numpy as np
 
 from sensors.errors import InputError, SettingError
 from sensors.readers import read_recording
+from sensors.readers.counters import SECONDS
 from sensors.readers.source import Source
 from sensors.signal import Times
 
 StampUnit = Literal["s", "ms", "us", "ns"]
 
-UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 PLAUSIBLE_HZ = (2.0, 2000.0)
 
 
@@ -23,7 +23,7 @@ def read_stamps(path: Path, column: Source | None = None, unit: StampUnit = "s")
         return read_recording(path, {"stamps": source}, rate_hz=1.0).signals["stamps"].values
 
     try:
-        stamps_s = UNITS_S[unit] * numbers(column or 0)
+        stamps_s = SECONDS[unit] * numbers(column or 0)
     except SettingError as error:
         raise SettingError(error.problem, "timestamps_column") from None
     if column is None:

@@ -34,7 +34,7 @@ class Footage:
     corners: Points  # of each patch, when it was first seen
     outline: Points  # of the face then
     shown_s: float  # when that was, from the first frame
-    key_frames_s: Times  # from the first frame
+    key_frames_s: Times  # from the first frame; none if the codec cannot have added a beat
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -47,9 +47,7 @@ def ejection_beats(
     quality, rejected, poor = np.empty(0), np.empty(0, dtype=object), np.empty(0, dtype=bool)
     if len(cycles.rows):
         quality, rejected, poor = judge(cycles, points[main], wave, screened.faults, times_s["ejection"])
-    found = (
-        [fault.finding() for fault in screened.faults] + screened.spike_findings() + quality_findings(rejected, poor)
-    )
+    found = screened.findings() + quality_findings(rejected, poor)
     method += " Beats were found from the " + ("ECG's R peaks." if cycles.guided else "signal's own envelope.")
     if average_beats > 1:
         method += f" Each was first replaced by the ensemble average of {average_beats} beats."

@@ -7,7 +7,7 @@ from sensors.errors import InputError
 from sensors.faults import Screened, screen
 from sensors.filters import Band, at_working_rate, design, smoothed, zero_phase
 from sensors.findings import Finding
-from sensors.pulse.fiducials import derivative, time_fiducials
+from sensors.pulse.fiducials import check_fraction, derivative, time_fiducials
 from sensors.pulse.quality import LEAST_QUALITY, amid_noise, likeness, shape_checks
 from sensors.pulse.steepest import steadied, upstroke_centres
 from sensors.pulse.upstrokes import find_upstrokes, lopsidedness
@@ -49,8 +49,7 @@ def screen_pulse(pulse: Signal) -> Screened:
 def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, fraction: float) -> Beats:
     """`pulse_beats` for a caller that needs the repaired signal as well."""
     check_polarity(polarity)
-    if not 0 < fraction < 1:
-        raise InputError(f"fraction is {fraction:g}. It is a share of the pulse's height, between 0 and 1.")
+    check_fraction(fraction)
     rate_hz = screened.signal.rate_hz
     working = at_working_rate(screened.signal, max(LOWEST_WORKING_HZ, SAMPLES_A_CYCLE * min(band_hz[1], rate_hz / 2)))
     wave = zero_phase(working, design(working.rate_hz, band_hz))
@@ -83,7 +82,7 @@ def screened_pulse_beats(screened: Screened, polarity: Polarity, band_hz: Band, 
         for _, failed in span_checks(wave, screened.faults, steepest_s, times_s[late] + MARGIN_S):
             times_s[late][failed] = np.nan
 
-    findings = [fault.finding() for fault in screened.faults] + screened.spike_findings()
+    findings = screened.findings()
     findings += quality_findings(rejected, usable & (rejected != ""))
     if polarity == "auto" and np.any(rejected == ""):
         findings += _polarity_findings(ratio)

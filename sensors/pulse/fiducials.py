@@ -3,6 +3,7 @@
 import numpy as np
 
 from sensors.compiled import compiled
+from sensors.errors import InputError
 from sensors.filters import correlated
 from sensors.signal import Floats, Indices, Signal, Times
 
@@ -23,6 +24,11 @@ LONGEST_CREST_S = 0.45  # and from there to the peak
 NOTCH_S = (0.12, 0.5)  # after the steepest point; ejection lasts 0.2 to 0.4 s
 LONGEST_DIASTOLIC_RISE_S = 0.2
 NOTCH_DEPTH = 0.03  # of the steepest slope: how far the fall must slacken to be more than noise
+
+
+def check_fraction(fraction: float) -> None:
+    if not 0 < fraction < 1:
+        raise InputError(f"fraction is {fraction:g}. It is a share of the pulse's height, between 0 and 1.")
 
 
 def derivative(signal: Signal) -> Signal:

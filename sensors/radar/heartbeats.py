@@ -22,7 +22,7 @@ UNMISTAKABLE = 0.9  # likeness of the vibration; at a fast rate there is no back
 CROWDED = 4.0  # half-widths of the wave from beat to beat, which is such a rate
 OTHER_WAVE = 0.3  # less likeness than unmistakable neighbours have, as a second sound shows
 SIZE_FACTOR = 2.5
-MISSED_BEAT = 1.6  # usual intervals
+LONGEST_STEP = 1.6  # usual intervals
 ORDER_BEATS = 31
 STEADY = 0.1  # the usual change from one interval to the next, as a share
 STEADY_SIZE = 0.2
@@ -61,7 +61,7 @@ class Heard:
         """The time that lies between neighbouring accepted beats."""
         accepted, intervals_s = self.rejected == "", np.diff(self.timed.half_s)
         intervals_s = intervals_s[accepted[1:] & accepted[:-1]]
-        unbroken = intervals_s < np.minimum(LONGEST_BEAT_S, MISSED_BEAT * running_median(intervals_s, NOISE_BEATS))
+        unbroken = intervals_s < np.minimum(LONGEST_BEAT_S, LONGEST_STEP * running_median(intervals_s, NOISE_BEATS))
         return float(intervals_s[unbroken].sum())
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 import ptt
-from ptt.cohort import gather, keys, packing, run_subjects, task, update_cohort
+from ptt.cohort import gather, run_subjects, task, update_cohort
 from ptt.cohort.outcome import summarise
-from ptt.cohort.packing import Packed, packed
 from ptt.pressure.joined import Feature
+from ptt.storage import keys, packing
+from ptt.storage.packing import Packed, packed
 from sensors.errors import InputError
 
 

@@ -1,5 +1,7 @@
 """A camera in a study: its settings, tables, figures and report. The regions are fixed, so no model is needed."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pandas as pd
@@ -110,3 +112,25 @@ def test_a_folder_of_frames_is_timed_by_the_recordings_rate_or_by_stamps(tmp_pat
 def test_settings_that_cannot_work_are_refused(tmp_path, recording, channel, message):
     with pytest.raises(InputError, match=message):
         ptt.analyse(subject(tmp_path, f"{{path: a.mp4, {recording} channels: {{face: {{kind: camera, {channel}}}}}}}"))
+
+
+@pytest.mark.parametrize(("crf", "trust"), [(None, "level"), (8, "changes")])
+def test_a_codec_that_holds_changes_back_leaves_no_level_to_trust(tmp_path, crf, trust):
+    scene = Scene(size=(160, 120), noise=1.0, pulse=0.012, sway_px=0, light=0.001, palm=True)
+    record_face(tmp_path / "face.mkv", HEART, 60, seed=1, scene=scene, crf=crf)
+    results = ptt.analyse(filmed(tmp_path, tmp_path / "face.mkv", f"boxes: {FOREHEAD}"))
+    assert ptt.tables.interval_summary(results)["trust"][0].startswith(trust)
+    assert any(f.code == "device_delay" and f.where == "face" for f in results.findings) == (crf is not None)
+
+
+def test_a_heart_may_keep_time_with_the_key_frames_of_a_lossless_video(tmp_path):
+    # The encoder writes a key frame every 250 frames, which here is every third beat.
+    person = Person(rate_bpm=3 * 60 * 100 / 250, sinus_arrhythmia=0, variability=0)
+    heart = simulate_heart(14, person, seed=1)
+    steepest_s = PulseWave(heart, FACE_SITE).truth()["max_slope"]
+    early_s = steepest_s[steepest_s > 0].min()
+    heart = replace(heart, r_peak_s=heart.r_peak_s - early_s, ejection_s=heart.ejection_s - early_s)
+    record_face(tmp_path / "face.mkv", heart, 100, seed=1, scene=Scene(size=(96, 72), pulse=0.02, sway_px=0))
+    channel = f"{{face: {{kind: camera, boxes: {FOREHEAD}}}}}"
+    results = ptt.analyse(subject(tmp_path, f"{{path: face.mkv, channels: {channel}}}"))
+    assert results.beats["face"].rate_bpm == pytest.approx(72, abs=0.5)

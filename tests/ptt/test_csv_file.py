@@ -3,7 +3,7 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ptt import csv_file
+from ptt.storage import csv_file
 
 ROW = st.tuples(
     st.floats(),

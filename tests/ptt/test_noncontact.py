@@ -60,7 +60,7 @@ def test_twenty_seconds_give_each_beats_transit_time(cohort):
 
 
 def test_table_one_holds_the_true_means_and_adds_up(cohort):
-    table = ptt.noncontact.summary(*cohort)
+    table = ptt.tables.noncontact_summary(*cohort)
     for row, (number, ptt_ms) in zip(table.itertuples(), TRUE_PTT_MS.items(), strict=True):
         heart = elderly_heart(number, ptt_ms)
         inside = (heart.r_peak_s > 0) & (heart.r_peak_s < 20)
@@ -72,11 +72,11 @@ def test_table_one_holds_the_true_means_and_adds_up(cohort):
 
 
 def test_beat_intervals_agree_between_all_four_sensors(cohort):
-    agreement = ptt.noncontact.agreement(*cohort)
+    agreement = ptt.tables.beat_agreement(*cohort)
     assert len(agreement) == 6
     assert agreement["r"].min() > 0.98
     drawn = [len(axes.lines[0].get_xdata()) for axes in ptt.figures.beat_agreement(cohort[0]).axes]
-    assert drawn == ptt.noncontact.agreement(cohort[0])["intervals"].tolist()
+    assert drawn == ptt.tables.beat_agreement(cohort[0])["intervals"].tolist()
 
 
 def test_one_figure_shows_the_four_sensors_and_the_three_intervals(cohort):

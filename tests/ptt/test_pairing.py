@@ -1,7 +1,10 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
-from ptt import measure_intervals
+from ptt import intervals, measure_intervals
+from ptt.pairing import pair_beats
 from ptt.pairing.chains import chained_delays
 from ptt.simulate import SITES, Person, PulseWave, record_ecg, record_pulse, simulate_heart
 from sensors import ecg_beats, pulse_beats
@@ -105,12 +108,13 @@ def test_two_peoples_beats_are_not_paired(seed):
     assert "No steady delay" in found.findings[0].message
 
 
-def test_decided_pairings_settle_an_undecided_one_that_they_span():
+def test_decided_pairings_settle_an_undecided_one_that_they_span(monkeypatch):
     first, second, open_ = (paired(p, d)[0].pairing for p, d in ((Person(), 0.0), (Person(), 0.65), (PACED, 0.0)))
     links = {"ac": ("a", "c", open_), "ab": ("a", "b", first), "bc": ("b", "c", second)}
     expected = chained_delays(links)
     assert list(expected) == ["ac"]
     assert expected["ac"].delay_s == pytest.approx(first.delay_s + second.delay_s)
-    found, errors = paired(PACED, 0.9, expected=expected["ac"])
+    monkeypatch.setattr(intervals, "pair_beats", partial(pair_beats, expected=expected["ac"]))
+    found, errors = paired(PACED, 0.9)
     assert found.pairing.verdict == "implied"
     assert np.abs(errors).max() < 4

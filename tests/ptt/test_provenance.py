@@ -11,10 +11,10 @@ import pytest
 import wfdb
 
 import ptt
-from ptt.csv_file import write_table
-from ptt.folder import replace_results
-from ptt.inputs import input_files
-from ptt.provenance import provenance, subject_inputs, without_folders
+from ptt.storage.csv_file import write_table
+from ptt.storage.folder import replace_results
+from ptt.storage.inputs import input_files
+from ptt.storage.provenance import provenance, subject_inputs, without_folders
 from sensors.errors import InputError
 
 

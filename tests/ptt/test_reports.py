@@ -30,7 +30,7 @@ from ptt.report.methods import channel_methods
 from ptt.report.participants import participants_blocks
 from ptt.report.references import cited
 from ptt.report.subject import subject_report
-from ptt.saving import write_results
+from ptt.storage.saving import write_results
 from ptt.study.schema import Simulation
 
 ODD = "=<b>Zoë_50%#1&$x^2$~{Иван}"

@@ -18,10 +18,10 @@ from typer.testing import CliRunner
 import ptt
 from ptt.cli import app
 from ptt.cohort import cluster
-from ptt.cohort.cache import Cache
-from ptt.cohort.keys import code_key
 from ptt.cohort.local import run_locally
 from ptt.cohort.task import STOPPED, Receipt, Task
+from ptt.storage.cache import Cache
+from ptt.storage.keys import code_key
 from sensors.errors import InputError
 
 PATIENCE_S = 240

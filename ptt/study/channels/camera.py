@@ -10,9 +10,9 @@ from ptt.study.channels.base import ChannelSettings
 from ptt.study.settings import BandSetting, SourceSetting
 from sensors import camera, pulse
 from sensors.beats import Beats
-from sensors.camera.reading import Rotation, TrackerName
+from sensors.camera.reading import Rotation, TrackerName, read_video
 from sensors.camera.stamps import StampUnit, read_stamps
-from sensors.camera.traces import Box, Traces
+from sensors.camera.traces import Box, Traces, colour_traces
 from sensors.errors import SettingError
 from sensors.readers.source import Source
 from sensors.signal import Signal, Times
@@ -98,11 +98,9 @@ class CameraChannel(ChannelSettings):
     def load(self, name: str, path: Path, columns: Mapping[str, Signal]) -> Signal:
         if self.source is not None:
             keys = iter(self.sources(name))
-            return camera.colour_traces(
-                {patch: [columns[next(keys)] for _ in own] for patch, own in self.source.items()}
-            )
+            return colour_traces({patch: [columns[next(keys)] for _ in own] for patch, own in self.source.items()})
         try:
-            return camera.read_video(
+            return read_video(
                 path,
                 tracker="opencv" if (self.tracker, self.method) == ("auto", "published") else self.tracker,
                 boxes=self.boxes,

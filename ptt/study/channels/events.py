@@ -9,11 +9,11 @@ from ptt.study.settings import Settings, SourceSetting
 from ptt.wording import listing, suggestion
 from sensors.events import Markers, Readings
 from sensors.findings import Finding
+from sensors.pressure import is_other_unit
 from sensors.series import median
 
 # Beyond any living person's.
 USUAL_MMHG = {"sbp": (40.0, 300.0), "dbp": (20.0, 200.0), "map": (25.0, 250.0)}
-OTHER_UNITS = {"kpa", "pa", "cmh2o", "psi", "mbar"}
 
 
 class EventSettings(Settings):
@@ -59,7 +59,7 @@ class ReadingChannel(EventSettings):
         if np.isnan(usual):
             message = "The column holds no reading, so there is no pressure to compare with. Check source."
             return replace(readings, values=values), [Finding("low_quality", message)]
-        if low < usual < high and not (self.scale == 1 and readings.unit.lower().replace(" ", "") in OTHER_UNITS):
+        if low < usual < high and not (self.scale == 1 and is_other_unit(readings.unit)):
             return Readings(readings.times_s, values, "mmHg"), []
         message = (
             f"The usual reading is {usual:.3g} {readings.unit or 'units'}, which is no {self.kind.upper()} in mmHg, "

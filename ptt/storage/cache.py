@@ -13,10 +13,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ptt.cohort.keys import KEY_DIGITS
-from ptt.cohort.packing import Packed, packed
-from ptt.inputs import file_digest
-from ptt.output import written_whole
+from ptt.storage.folder import PROVENANCE
+from ptt.storage.keys import KEY_DIGITS
+from ptt.storage.packing import Packed, packed
+from ptt.storage.whole_files import file_digest, written_whole
 from sensors.errors import InputError
 
 FOLDER = ".cache"
@@ -69,8 +69,8 @@ class Cache:
 
     def listed(self) -> list[Path]:
         """The result files that have just been written."""
-        names = json.loads((self.results / "provenance.json").read_text(encoding="utf-8"))["files"]
-        return [self.results / name for name in sorted({*names, "provenance.json"})]
+        names = json.loads((self.results / PROVENANCE).read_text(encoding="utf-8"))["files"]
+        return [self.results / name for name in sorted({*names, PROVENANCE})]
 
     @contextmanager
     def held(self) -> Iterator[None]:

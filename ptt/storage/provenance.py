@@ -12,8 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from ptt.inputs import file_digest, input_files
 from ptt.pressure.significance import SEED
+from ptt.storage.inputs import input_files
+from ptt.storage.whole_files import file_digest
 from ptt.study import Study, Subject
 from ptt.study.schema import StudySettings
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ptt.output import PARTIAL, write_bytes, writing
+from ptt.storage.whole_files import PARTIAL, write_bytes, writing
 
 PROVENANCE = "provenance.json"
 CALIBRATION = "calibration.json"  # outlives its run, since a later one may be applying it

@@ -1,6 +1,5 @@
 """The files that a subject's results come from, and their hashes."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,15 +10,6 @@ from ptt.study.subjects import subject_file
 from sensors.camera.video import picture_files
 from sensors.errors import InputError
 from sensors.readers.bids import sidecars
-
-
-def file_digest(path: Path) -> str:
-    """The SHA-256 of a file's bytes, as `sha256sum` prints it."""
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
 
 
 def input_files(subject: Subject) -> list[Path]:

@@ -12,13 +12,13 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
-from ptt import noncontact, tables
-from ptt.csv_file import write_table
-from ptt.folder import CALIBRATION, Writer, replace_results
-from ptt.output import written_whole
+from ptt import tables
 from ptt.pressure.stored import save_calibrations
-from ptt.provenance import about_subject, provenance, without_folders
 from ptt.results import Results
+from ptt.storage.csv_file import write_table
+from ptt.storage.folder import CALIBRATION, Writer, replace_results
+from ptt.storage.provenance import about_subject, provenance, without_folders
+from ptt.storage.whole_files import written_whole
 from ptt.study.schema import StudySettings
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _TABLES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "clocks": tables.clocks,
     "readings": tables.readings,
     "markers": tables.markers,
-    "noncontact": noncontact.summary,
+    "noncontact": tables.noncontact_summary,
     "joined": tables.joined,
     "phases": tables.phase_summary,
     "correlations": tables.correlations,

@@ -1,104 +1,16 @@
-"""A subject's results as tidy tables: the full ones that are saved, and the summaries that are read."""
-
-from collections.abc import Mapping
+"""A subject's results in short, as they are read."""
 
 import numpy as np
 import pandas as pd
 
 from ptt import split as parts
-from ptt.audit import level_is_trusted
-from ptt.camera import camera_summary as camera_summary
-from ptt.pressure.tables import accuracy as accuracy
-from ptt.pressure.tables import best_methods as best_methods
-from ptt.pressure.tables import correlations as correlations
-from ptt.pressure.tables import estimates as estimates
-from ptt.pressure.tables import gates as gates
-from ptt.pressure.tables import joined as joined
-from ptt.pressure.tables import lags as lags
-from ptt.pressure.tables import phase_summary as phase_summary
 from ptt.results import Results
-from ptt.sync.audit import timing_audit as timing_audit
-from ptt.sync.tables import clocks as clocks
-from ptt.sync.tables import markers as markers
-from ptt.sync.tables import readings as readings
 from sensors.beats import tally
 from sensors.pressure import MEASURES
 from sensors.radar import RadarBeats
 from sensors.series import median
 
-BEAT_COLUMNS = ["channel", "beat", "fiducial", "time_s", "quality", "rejected", "ectopic"]
-INTERVAL_COLUMNS = ["interval", "fiducial", "beat", "time_s", "value_ms", "rejected", "end_beat", "pwv_m_s"]
-PRESSURE_COLUMNS = ["channel", "beat", "time_s", *MEASURES, "rejected"]
-SUMMARY_COLUMNS = [
-    "interval",
-    "fiducial",
-    "beats",
-    "median_ms",
-    "q1_ms",
-    "q3_ms",
-    "pwv_m_s",
-    "pairing",
-    "trust",
-]
-
-
-def stacked(key: str, tables: Mapping[str, pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-    parts = [table.assign(**{key: name}) for name, table in tables.items() if len(table)]
-    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
-
-
-def beats(results: Results) -> pd.DataFrame:
-    """Every fiducial of every beat."""
-    tables = {}
-    for name, found in results.beats.items():
-        ectopic = found.measures.get("ectopic", np.zeros(len(found))) > 0
-        tables[name] = found.table().assign(ectopic=np.repeat(ectopic, len(found.fiducials_s)))
-    return stacked("channel", tables, BEAT_COLUMNS).round({"time_s": 6, "quality": 3})
-
-
-def intervals(results: Results) -> pd.DataFrame:
-    """Every interval of every beat, at every fiducial."""
-    table = stacked("interval", {name: found.table() for name, found in results.intervals.items()}, INTERVAL_COLUMNS)
-    return table.round({"time_s": 6, "value_ms": 3, "pwv_m_s": 3})
-
-
-def pressure(results: Results) -> pd.DataFrame:
-    """The pressures of each beat of each pressure waveform."""
-    tables = {
-        name: pd.DataFrame(
-            {
-                "beat": np.arange(len(found)),
-                "time_s": found.times_s,
-                **found.measures,
-                "rejected": found.rejected,
-            }
-        )
-        for name, found in results.beats.items()
-        if MEASURES[0] in found.measures
-    }
-    return stacked("channel", tables, PRESSURE_COLUMNS).round({"time_s": 6} | dict.fromkeys(MEASURES, 2))
-
-
-def findings(results: Results) -> pd.DataFrame:
-    return pd.DataFrame([(f.code, f.where, f.message) for f in results.findings], columns=["code", "where", "message"])
-
-
-def pairing(results: Results) -> pd.DataFrame:
-    """The evidence for each candidate pairing, in each stretch of steady delay."""
-    rows = [
-        (
-            name,
-            round(float(stretch.chosen.ends_s[0]), 1),
-            round(1000 * (candidate.delay_s + found.pairing.onset_offset_s), 1),
-            round(candidate.correlation, 2),
-            round(1000 * candidate.scatter_s, 1),
-            stretch.verdict if candidate is stretch.chosen else "refuted" if candidate.refuted else "possible",
-        )
-        for name, found in results.intervals.items()
-        for stretch in found.pairing.stretches
-        for candidate in stretch.candidates
-    ]
-    return pd.DataFrame(rows, columns=["interval", "from_s", "delay_ms", "correlation", "scatter_ms", "verdict"])
+SUMMARY_COLUMNS = ["interval", "fiducial", "beats", "median_ms", "q1_ms", "q3_ms", "pwv_m_s", "pairing", "trust"]
 
 
 def signal_summary(results: Results) -> pd.DataFrame:
@@ -163,8 +75,7 @@ def pressure_summary(results: Results) -> pd.DataFrame:
     """Median pressures."""
     rows = [
         (name, *(round(median(found.measures[measure]), 1) for measure in MEASURES))
-        for name, found in results.beats.items()
-        if MEASURES[0] in found.measures
+        for name, found in results.pressure_waves.items()
     ]
     return pd.DataFrame(rows, columns=["channel", *MEASURES])
 
@@ -176,29 +87,11 @@ def interval_summary(results: Results, *, every_fiducial: bool = False) -> pd.Da
         for fiducial in found.timings if every_fiducial else [found.fiducial]:
             values_ms = found.timings[fiducial].accepted_ms
             quartiles_ms = np.percentile(values_ms, [50, 25, 75]) if len(values_ms) else np.full(3, np.nan)
-            trust = "nothing" if not len(values_ms) else "level" if level_is_trusted(found.findings) else "changes"
-            if len(values_ms) and found.pairing.verdict == "undecided":
-                trust += ", if paired rightly"
-            pwv_m_s = round(median(found.pwv_m_s(fiducial)), 2)
+            pwv_m_s, verdict = round(median(found.pwv_m_s(fiducial)), 2), found.pairing.verdict
             rows.append(
-                (
-                    name,
-                    fiducial,
-                    len(values_ms),
-                    *quartiles_ms.round(1),
-                    pwv_m_s,
-                    found.pairing.verdict,
-                    trust,
-                )
+                (name, fiducial, len(values_ms), *quartiles_ms.round(1), pwv_m_s, verdict, found.trust(fiducial))
             )
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
-
-
-def split(results: Results) -> pd.DataFrame:
-    """PAT = PEP + PTT for every beat, wherever the study has both parts."""
-    tables = [parts.split(results, *names) for names in parts.splits(results)]
-    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=parts.COLUMNS)
-    return table.round({"time_s": 6, "pep_ms": 3, "ptt_ms": 3, "pat_ms": 3})
 
 
 def split_summary(results: Results) -> pd.DataFrame:

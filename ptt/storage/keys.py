@@ -3,20 +3,19 @@
 import hashlib
 import json
 import re
-import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 
 import ptt
 import sensors
-from ptt.inputs import file_digest, input_files
-from ptt.project import locate
-from ptt.provenance import about_cohort
+from ptt.project import notebooks_folder
+from ptt.storage.inputs import input_files
+from ptt.storage.provenance import about_cohort, versions
+from ptt.storage.whole_files import file_digest
 from ptt.study import Study, Subject
 from sensors.camera import model
+from sensors.user_cache import cache_folder
 
 KEY_DIGITS = 24
 
@@ -34,13 +33,7 @@ def code_key() -> str:
         files += [
             (name, file_digest(paths[name])) for name in sorted(paths) if not re.search(r"(^|/)(\.|__pycache__)", name)
         ]
-    versions = {}
-    for requirement in metadata.requires("ptt-study") or ():
-        if "extra ==" not in requirement:
-            name = re.split(r"[^\w.-]", requirement)[0]
-            with suppress(metadata.PackageNotFoundError):
-                versions[name] = metadata.version(name)
-    return _key(files, versions, sys.version_info[:2])
+    return _key(files, versions())
 
 
 def subject_key(subject: Subject) -> str:
@@ -57,11 +50,11 @@ def subject_key(subject: Subject) -> str:
 def with_face_model(key: str, subject: Subject) -> str:
     """Faces are found otherwise while the landmark model cannot be had, and such results must not outlast that."""
     filmed = any(channel.kind == "camera" for channel in subject.settings.channels.values())
-    return _key(key, (model.cache_folder() / model.NAME).is_file()) if filmed else key
+    return _key(key, (cache_folder() / model.NAME).is_file()) if filmed else key
 
 
 def outputs_key(*, report: bool, notebooks: bool) -> str:
-    sources = sorted(locate(Path("notebooks")).glob("*.ipynb")) if notebooks else []
+    sources = sorted(notebooks_folder().glob("*.ipynb")) if notebooks else []
     return _key(report, notebooks, [file_digest(path) for path in sources])
 
 
@@ -69,4 +62,4 @@ def cohort_key(study: Study, subjects: Iterable[tuple[str, ...]]) -> str:
     """`subjects` is what tells each one's outcome from any other."""
     participants = {subject: dict(row) for subject, row in study.participants.items()}
     own = about_cohort(study, {})  # provenance.json holds the hashes of the study file and the participants table
-    return _key(own, study.settings.model_dump_json(), participants, list(subjects), code_key())
+    return _key(own, study.settings.model_dump_json(), participants, dict(study.left_out), list(subjects), code_key())

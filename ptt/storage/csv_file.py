@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ptt.output import written_whole
+from ptt.storage.whole_files import written_whole
 
 ROWS_AT_ONCE = 1 << 18
 PLAIN_FLOATS = (1e-4, 1e10)  # beyond these sizes Arrow and Python differ in when they use an exponent

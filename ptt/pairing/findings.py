@@ -27,6 +27,9 @@ def timing_findings(start: Beats, end: Beats, pairing: Pairing, accepted: Mask) 
     if main is None or not main.usable or not accepted.any():
         return [_failure(start, end, pairing)]
     findings = _delay_findings(pairing, main)
+    if any(finding.code == "device_delay" for finding in (*start.findings, *end.findings)):
+        message = "One of its channels is delayed by an unknown time (see that channel). Use its changes only."
+        findings.append(Finding("changes_only", message))
     undecided = [stretch for stretch in pairing.stretches if stretch.verdict == "undecided"]
     if undecided:
         findings.append(_undecided(max(undecided, key=len), pairing))

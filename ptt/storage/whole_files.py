@@ -1,5 +1,6 @@
-"""Writing files so that a reader never meets half of one."""
+"""Files as wholes: written so that a reader never meets half of one, and known by their hash."""
 
+import hashlib
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -38,3 +39,12 @@ def written_whole(path: Path) -> Iterator[Path]:
 def write_bytes(content: bytes, path: Path) -> None:
     with written_whole(path) as partial:
         partial.write_bytes(content)
+
+
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's bytes, as `sha256sum` prints it."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None

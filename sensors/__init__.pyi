@@ -1,0 +1,33 @@
+from .beats import Beats
+from .camera import camera_beats
+from .camera.reading import read_video
+from .camera.traces import colour_traces
+from .ecg import ecg_beats
+from .ejection.icg import icg_beats
+from .ejection.vibration import bcg_beats, pcg_beats, scg_beats
+from .errors import InputError
+from .findings import Finding
+from .pressure import pressure_beats
+from .pulse import pulse_beats
+from .radar import radar_beats
+from .readers import read_recording
+from .signal import Signal
+
+__all__ = [
+    "Beats",
+    "Finding",
+    "InputError",
+    "Signal",
+    "bcg_beats",
+    "camera_beats",
+    "colour_traces",
+    "ecg_beats",
+    "icg_beats",
+    "pcg_beats",
+    "pressure_beats",
+    "pulse_beats",
+    "radar_beats",
+    "read_recording",
+    "read_video",
+    "scg_beats",
+]
