@@ -18,6 +18,7 @@ from sensors.series import median
 from sensors.signal import Floats, Mask, Times
 
 QUIET_S = 2.0  # a video that is read this quickly shows no progress bar
+QUIET_FRAMES = 1000  # a clip this short shows no bar, so that its notebook is the same with the cache and without
 COMPARED_EVERY = 7  # frames, which keeps out of step with a codec's groups of pictures
 
 
@@ -63,10 +64,13 @@ def extract_boxes(video: Video, boxes: Sequence[Box], progress: bool) -> Extract
 def _frames(video: Video, progress: bool) -> Iterator[Frame]:
     # In a terminal or a notebook, but not in a log.
     shown = progress and (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"))
-    with tqdm(desc=video.path.name, unit=" frames", leave=False, delay=QUIET_S, disable=not shown) as bar:
+    with tqdm(
+        desc=video.path.name, unit=" frames", leave=False, delay=QUIET_S, mininterval=1, disable=not shown
+    ) as bar:
         for frame in video:
             bar.total = video.expected or None
-            bar.update()
+            if not 0 < video.expected <= QUIET_FRAMES:
+                bar.update()
             yield frame
 
 
