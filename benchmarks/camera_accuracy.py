@@ -1,7 +1,7 @@
 """Errors of beat times in simulated face videos, by frame rate, skin and compression, beside the published method.
 
 Each cell is the mean and SD in ms of the accepted beats' errors at the tangent foot, and the share of beats accepted.
-The published method's are from the true minimum, which is what it stands for.
+The published method's are from the true minimum, which is what it stands for. † marks the finding device_delay.
 """
 
 import tempfile
@@ -40,12 +40,15 @@ def row(label: str, rate_hz: int, scene: Scene, crf: int | None, seed: int = 1) 
         errors_ms = 1000 * (times_s - true_s[np.abs(times_s[:, None] - true_s).argmin(axis=1)])
         share = len(times_s) / np.sum((true_s > 0) & (true_s < SECONDS))
         cells.append(f"{errors_ms.mean():+.0f} ± {errors_ms.std():.1f} ({share:.0%})" if share else "none")
+    label += " †" * any(finding.code == "device_delay" for finding in traces["mediapipe"].findings)
     print(f"| {rate_hz} | {label} | {' | '.join(cells)} |", flush=True)
 
 
 print(f"| fps | Simulated video | {' | '.join(METHODS)} |\n|{'---|' * (2 + len(METHODS))}")
 for rate_hz, skin, codec in product((30, 60, 120), SKINS, CODECS):
     row(f"{skin}, {codec}", rate_hz, replace(SCENE, skin=SKINS[skin]), CODECS[codec])
+for codec, crf in CODECS.items():
+    row(f"light, {codec}, quiet", 60, replace(SCENE, noise=1.0, sway_px=0.0, light=0.001), crf)
 row("light, CRF 23", 60, SCENE, 23)
 row("light, lossless, steady lamp", 120, replace(SCENE, light=0.0), None)
 row("light, lossless, no pulse", 60, replace(SCENE, pulse=0.0), None)

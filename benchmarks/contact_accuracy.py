@@ -17,7 +17,7 @@ from ptt.simulate import SITES, Person, Phase, PulseWave, record_ecg, record_pul
 from sensors import Signal, ecg_beats, icg_beats, pcg_beats, pulse_beats, read_recording, scg_beats
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from truth import closest, interval_errors_ms, matched
+from truth import closest, interval_errors_ms, matched, pepbench
 
 
 def simulated_timing():
@@ -75,20 +75,14 @@ def icu_pairing(recordings):
 
 
 def ejection(recordings):
-    for folder in sorted((recordings / "pepbench").glob("VP_*")):
-        ecg, icg = (
-            Signal(pd.read_csv(next(folder.glob(f"*{k}_data*"))).iloc[:, 1].to_numpy(), 500) for k in ("ecg", "icg")
-        )
-        labels = pd.read_csv(next(folder.glob("reference_labels/*ICG.csv"))).query(
-            "label == 'B-point' and channel == 'ICG'"
-        )
-        beats, true_s = icg_beats(icg, ecg_beats(ecg)), labels["sample_relative"].to_numpy() / 500
+    for name, ecg, icg, true_s in pepbench(recordings):
+        beats = icg_beats(icg, ecg_beats(ecg))
         for fiducial in ("ejection", "b_15_percent", "b_zero_crossing"):
             times_s = beats.fiducials_s[fiducial][beats.reasons(fiducial) == ""]
             errors_ms = 1000 * np.abs(times_s[closest(times_s, true_s)] - true_s)
             found = errors_ms < 150
             print(
-                f"pepbench {folder.name}, {fiducial}: mean error {errors_ms[found].mean():.1f} ms on {found.mean():.0%} of labels"
+                f"pepbench {name}, {fiducial}: mean error {errors_ms[found].mean():.1f} ms on {found.mean():.0%} of labels"
             )
     for path in sorted((recordings / "icg_clifford").glob("EcgIcg_*.mat")):
         stem = path.with_name(path.stem.replace("EcgIcg", "EA"))

@@ -2,6 +2,14 @@
 
 import math
 
+__all__ = [
+    "bramwell_hill_distensibility_per_mmhg",
+    "bramwell_hill_pwv_m_s",
+    "hydrostatic_mmhg",
+    "moens_korteweg_modulus_kpa",
+    "moens_korteweg_pwv_m_s",
+]
+
 BLOOD_KG_M3 = 1060.0
 GRAVITY_M_S2 = 9.80665
 PA_PER_MMHG = 133.322

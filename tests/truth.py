@@ -1,6 +1,9 @@
 """Comparing what was detected with the simulator's truth, or with labels."""
 
 import numpy as np
+import pandas as pd
+
+from sensors import Signal
 
 
 def closest(true_s, times_s):
@@ -40,3 +43,14 @@ def f1(times_s, true_s, within_s):
 
 def codes(found):
     return {finding.code for finding in found.findings}
+
+
+def pepbench(recordings):
+    """Each person's name, ECG, ICG and labelled B points."""
+    for folder in sorted((recordings / "pepbench").glob("VP_*")):
+        ecg, icg = (
+            Signal(pd.read_csv(next(folder.glob(f"*{k}_data*"))).iloc[:, 1].to_numpy(), 500) for k in ("ecg", "icg")
+        )
+        labels = pd.read_csv(next(folder.glob("reference_labels/*ICG.csv")))
+        labels = labels.query("label == 'B-point' and channel == 'ICG'")
+        yield folder.name, ecg, icg, labels["sample_relative"].to_numpy() / 500

@@ -2,12 +2,12 @@
 
 from ptt.figures.blood_pressure import against_pressure, estimates, protocol
 from ptt.figures.camera import pulse_spectrum, skin
-from ptt.figures.clocks import clocks
 from ptt.figures.cohort import agreement, by_subject, correlation_boxes, correlation_spread, gains
 from ptt.figures.cptt import continuous, continuous_against_beats, continuous_against_pressure
 from ptt.figures.noncontact import beat_agreement, noncontact_timing
 from ptt.figures.parts import split
 from ptt.figures.radar import radar_bands, radar_motion, radar_plane
+from ptt.figures.sync import clocks
 from ptt.figures.timing import intervals, pairing, pressure
 from ptt.figures.waves import ensemble, overview, signals
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ptt.figures.clocks import clocks
+from ptt.figures.sync import clocks
 from ptt.report.document import Block, Picture, Table
 from ptt.results import Results
 from ptt.sync.audit import timing_audit
@@ -44,12 +44,18 @@ def audit_blocks(results: Results) -> tuple[Block, ...]:
     return tuple(blocks)
 
 
+def assumed_clock(recordings: list[str]) -> str:
+    """Of two or more recordings with no `sync`."""
+    named = f"{', '.join(recordings[:-1])} and {recordings[-1]}"
+    return f"The recordings {named} were taken to share one clock, which was not measured."
+
+
 def _accounts(results: Results) -> list[str]:
     plain = [name for name, clock in results.clocks.items() if clock.method == "as written" and not clock.to]
     if len(results.clocks) <= 1 and len(plain) == len(results.clocks):
         sentences = ["All channels come from one file, and were taken to share its clock."]
     elif len(plain) > 1:
-        sentences = [f"The recordings {' and '.join(plain)} were taken to share one clock, which was not measured."]
+        sentences = [assumed_clock(plain)]
     else:
         sentences = [f"The clock of {name} is the study's." for name in plain]
     ticks_s = {name: clock.tick_s for name, clock in results.clocks.items() if np.isfinite(clock.tick_s)}

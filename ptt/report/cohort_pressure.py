@@ -29,13 +29,17 @@ def _association_figures(cohort: Cohort) -> tuple[Block, ...]:
         return tuple(
             Picture(
                 f"by_subject_{k}" if k > 1 else "by_subject",
-                "Each colour is a subject.",
+                f"Pressure against {feature.interval}. Each colour is a subject.",
                 figures.by_subject(cohort, feature.interval),
             )
             for k, feature in enumerate(cohort.pressure.quoted, 1)
         )
     return (
-        Picture("by_subject", "Each colour is a subject, with that subject's own line.", figures.by_subject(cohort)),
+        Picture(
+            "by_subject",
+            "Pressure against the interval. Each colour is a subject, with that subject's own line.",
+            figures.by_subject(cohort),
+        ),
         Picture(
             "correlation_boxes",
             "The subjects' correlations: median, quartiles, and the range of all but outliers.",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ptt.figures.cohort import acceptance
+from ptt.report.audit import assumed_clock
 from ptt.report.document import Block, Picture, Table
 from ptt.stacking import together
 from ptt.study.schema import StudySettings
@@ -78,8 +79,7 @@ def _clocks(settings: StudySettings) -> str:
     if len(settings.recordings) == 1:
         return "Each subject's channels come from one file, and were taken to share its clock."
     plain = [name for name, recording in settings.recordings.items() if recording.sync is None]
-    sentences = [f"The recordings {', '.join(plain)} were taken to share one clock, which was not measured."]
-    sentences *= len(plain) > 1
+    sentences = [assumed_clock(plain)] if len(plain) > 1 else []
     for name, recording in settings.recordings.items():
         if sync := recording.sync:
             how = f"to be aligned by {sync.to}" if sync.to else f"to be shifted by {sync.offset_s or 0:g} s"

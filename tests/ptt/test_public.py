@@ -230,6 +230,8 @@ def test_a_study_runs_on_vitaldb_cases_and_a_missing_one_fails_alone(server, sur
         len(pd.read_csv(tmp_path / "out/sub-1/intervals.csv").query("fiducial == 'foot'").dropna(subset="value_ms"))
         > 35
     )
+    reasons = pd.read_csv(tmp_path / "out/cohort/exclusions.csv", index_col="subject")["reason"]
+    assert "ART" in reasons[2]
     assert not json.loads((tmp_path / "out/cohort/provenance.json").read_text(encoding="utf-8"))["simulated"]
     assert "1 subject had not changed" in run(surgery("vitaldb:all")).stdout
     assert server.starts("1.0.1/1.vital") == [0]

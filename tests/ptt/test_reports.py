@@ -2,13 +2,9 @@
 
 import io
 import re
-import shutil
-import subprocess
 import unicodedata
 from dataclasses import replace
-from html import unescape
 
-import docx
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,15 +19,15 @@ from ptt.figures.theme import TALLEST_IN, panels, row_label
 from ptt.report import latex
 from ptt.report.cells import PADDING_PT, PAGE_PT, fitted
 from ptt.report.cohort import cohort_report
-from ptt.report.document import Document, Picture, Section, Table
+from ptt.report.document import Picture, Table
 from ptt.report.layout import laid_out
 from ptt.report.measures import cohort_continuous_blocks
 from ptt.report.methods import channel_methods
 from ptt.report.participants import participants_blocks
 from ptt.report.references import cited
 from ptt.report.subject import subject_report
-from ptt.storage.saving import write_results
-from ptt.study.schema import Simulation
+
+from documents import text_of, written
 
 ODD = "=<b>Zoë_50%#1&$x^2$~{Иван}"
 STUDY = """\
@@ -47,17 +43,6 @@ recordings:
 intervals:
   "=p_t%#": {from: ecg, to: "[f]*<i>", search_s: 1.5}
 """
-
-
-def text_of(path):
-    if path.suffix == ".pdf":
-        text = " ".join(page.extract_text() for page in PdfReader(path).pages)
-    elif path.suffix == ".docx":
-        body = docx.Document(path).element.body
-        text = " ".join("".join(p.xpath(".//w:t/text()")) for p in body.xpath(".//w:p"))
-    else:
-        text = unescape(re.sub("<[^>]*>", "", path.read_text(encoding="utf-8")))
-    return " ".join(text.split())
 
 
 @pytest.fixture
@@ -133,13 +118,6 @@ def test_many_intervals_are_drawn_on_several_pages(small_study):
     assert max(figure.get_figheight() for figure in figures.values()) <= TALLEST_IN
 
 
-def written(study, folder, *blocks, title="Title", simulated=False):
-    settings = study.settings.model_copy(update={"simulate": Simulation() if simulated else None})
-    document = Document(title, "Simulated data." * simulated, (Section("Only", blocks),), {("a_b", "é"): "1.5"})
-    write_results(folder, {}, document, settings, {"study": "s"})
-    return folder
-
-
 def test_every_part_of_a_simulated_report_says_so_and_is_the_same_each_time(odd_study, tmp_path):
     table = Table("t", "Caption.", pd.DataFrame({"x": [1.5]}))
     first, second = (written(odd_study, tmp_path / run / "r", table, simulated=True) for run in "ab")
@@ -155,18 +133,6 @@ def test_a_letter_that_no_font_has_is_reported_and_control_characters_are_droppe
     assert "a b é \U000e0fff 被験者" in text
     assert "U+E0FFF" in text
     assert r"\DeclareUnicodeCharacter{88AB}" in (folder / "report.tex").read_text(encoding="utf-8")
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
-def test_tex_prints_odd_names_as_they_are(odd_study, tmp_path):
-    names = ["[a]", "*b", r"\input{x}", "=<b>_%#&$^~|", "a--b", "Zoë"]
-    tables = [Table(f"t{n}", "50% of #1", pd.DataFrame({"subject": names * n, "x": -1.5})) for n in (1, 9)]
-    folder = written(odd_study, tmp_path / "r", *tables, "被")
-    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-jobname=tex", "report.tex"]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    text = text_of(folder / "tex.pdf")
-    assert [text.count(name) for name in names] == [10] * len(names)
-    assert "[U+88AB]" in text
 
 
 def test_keys_of_different_names_differ():

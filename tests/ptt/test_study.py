@@ -103,6 +103,7 @@ def test_a_participants_table_means_the_same_however_it_was_saved(load, tmp_path
         (TABLE.replace("72.5", "72,5"), "line 2: there are 4 cells under 3 names"),
         (TABLE + "7,41,72\n", "lists 007 twice"),
         ("subject\n../x\n", "cannot name a folder"),
+        ("subject\nab\nAB\n", "ab, AB differ only in case"),
     ],
 )
 def test_a_faulty_participants_table_is_refused(load, tmp_path, table, message):

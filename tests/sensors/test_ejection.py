@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.io import loadmat
 
@@ -9,7 +8,7 @@ from ptt.simulate.chest import FIRST_SOUND_S, I_WAVE_S, J_WAVE_S
 from ptt.simulate.devices import with_gap
 from sensors import Signal, bcg_beats, ecg_beats, icg_beats, pcg_beats, scg_beats
 
-from truth import closest, codes, errors_ms
+from truth import closest, codes, errors_ms, pepbench
 
 HEART = simulate_heart(80, Person(), (Phase(20, 50, 15, 15),), seed=1)
 ECG = ecg_beats(record_ecg(HEART, 250, seed=1))
@@ -98,14 +97,8 @@ def test_no_beat_is_made_up_inside_a_gap(average_beats):
 
 def test_b_points_match_the_pepbench_labels(recordings):
     errors = []
-    for folder in sorted((recordings / "pepbench").glob("VP_*")):
-        ecg, icg = (
-            Signal(pd.read_csv(next(folder.glob(f"*{k}_data*"))).iloc[:, 1].to_numpy(), 500) for k in ("ecg", "icg")
-        )
-        labels = pd.read_csv(next(folder.glob("reference_labels/*ICG.csv"))).query(
-            "label == 'B-point' and channel == 'ICG'"
-        )
-        beats, true_s = icg_beats(icg, ecg_beats(ecg)), labels["sample_relative"].to_numpy() / 500
+    for _, ecg, icg, true_s in pepbench(recordings):
+        beats = icg_beats(icg, ecg_beats(ecg))
         times_s = beats.fiducials_s["ejection"][beats.accepted]
         errors += list(1000 * np.abs(times_s[closest(times_s, true_s)] - true_s))
     found = np.array(errors) < 150

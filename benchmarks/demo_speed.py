@@ -1,0 +1,47 @@
+"""What a user waits for: `ptt --help`, and the simulated demo's subject 3 from nothing cached and again.
+
+The baselines are Python importing NumPy, and papermill running a notebook that only imports the libraries.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import nbformat
+
+from sensors.camera.model import NAME, landmark_model
+
+IMPORTS = "import av, cv2, docx, mediapipe, numba, pandas, scipy.signal, seaborn, statsmodels.api, typst"
+PTT, PAPERMILL = (shutil.which(name, path=Path(sys.executable).parent) for name in ("ptt", "papermill"))
+
+
+def seconds(*command, **options):
+    started = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True, **options)
+    return time.perf_counter() - started
+
+
+pairs = [(seconds(PTT, "--help"), seconds(sys.executable, "-c", "import numpy")) for _ in range(15)]
+help_s, numpy_s = map(median, zip(*pairs, strict=True))
+print(f"ptt --help: {help_s:.2f} s, {help_s / numpy_s:.2f} times the time of importing NumPy")
+
+with tempfile.TemporaryDirectory() as temporary:
+    folder = Path(temporary)
+    seconds(PTT, "new", folder)
+    (folder / "cache").mkdir()
+    (folder / "cache" / NAME).write_bytes(landmark_model())  # so that no download is timed
+    empty = {"PTT_CACHE": str(folder / "cache"), "NUMBA_CACHE_DIR": str(folder / "compiled")}
+    options = {"cwd": folder, "env": os.environ | empty | {"JUPYTER_PREFER_ENV_PATH": "1"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(IMPORTS)]), folder / "imports.ipynb")
+    imports_s = seconds(PAPERMILL, "imports.ipynb", "out.ipynb", "-k", "python3", "-l", "python", **options)
+    cold_s, again_s = (seconds(PAPERMILL, "run.ipynb", "out.ipynb", "-p", "subject", "3", **options) for _ in range(2))
+print(f"A notebook of imports: {imports_s:.1f} s")
+print(f"Simulated subject 3, with nothing cached: {cold_s:.1f} s, {cold_s / imports_s:.1f} times the imports")
+print(
+    f"Again: {again_s:.1f} s, {again_s / imports_s:.1f} times the imports and {again_s / cold_s:.0%} of the first run"
+)
