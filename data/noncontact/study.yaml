@@ -31,9 +31,10 @@ recordings:
       dbp: {kind: dbp, source: DBP}
 
 intervals:  # by our methods, and then by the paper's
-  pat: {from: ecg, to: cheek, fiducial: foot}
+  pat: {from: ecg, to: cheek}
   pep: {from: ecg, to: chest}
   ptt: {from: chest, to: face}
+  pat_published: {from: ecg, to: cheek, fiducial: foot}
   pep_published: {from: ecg, to: chest_published}
   ptt_published: {from: chest_published, to: face_published}
 

@@ -28,12 +28,17 @@ def save_calibrations(
         partial.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
+def _refuse(constant: str) -> None:
+    """Python's JSON takes NaN and Infinity, and an infinite gain would give a believable 300 mmHg."""
+    raise ValueError(constant)
+
+
 def load_calibrations(path: str | PathLike[str]) -> dict[Key, Calibration]:
     """Read what `save_calibrations` wrote."""
     path = Path(path)
     text = read_text(path)
     try:
-        content = json.loads(text)
+        content = json.loads(text, parse_constant=_refuse)
         version = int(content["format"])
         entries = content["calibrations"] if version <= FORMAT else []
         found = {

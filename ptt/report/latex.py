@@ -39,6 +39,10 @@ _PREAMBLE = r"""\documentclass[a4paper,10pt]{article}
 \setlength{\parskip}{0.6em}
 \setlength{\emergencystretch}{3em}
 \raggedbottom
+% A section starts only where eight lines fit, or a long table would leave its heading behind.
+\let\plainsection\section
+\renewcommand{\section}{\par\vskip 0pt plus 8\baselineskip\penalty-100
+  \vskip 8\baselineskip plus -8\baselineskip\penalty9999 \vskip-8\baselineskip\vskip 0pt\plainsection}
 """
 
 

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -48,11 +46,11 @@ def test_a_saved_calibration_comes_back_whole_and_flags_what_it_extrapolates(tmp
     assert saved["pat", "tangent", "sbp"].outside(np.array([179.0, 200, 261])).tolist() == [True, False, True]
 
 
-def test_format_1_of_a_calibration_opens(tmp_path):
-    entry = {"interval": "pat", "fiducial": "tangent", "pressure": "sbp", "form": "inverse", "gain": 30000.0}
-    entry |= {"offset_mmhg": -15.0, "lowest_ms": 180.0, "highest_ms": 260.0, "shift_ms": 0.0, "mmhg_per_bpm": 0.0}
-    (tmp_path / "c.json").write_text(json.dumps({"format": 1, "simulated": False, "calibrations": [entry]}))
-    assert ptt.load_calibrations(tmp_path / "c.json")["pat", "tangent", "sbp"].estimate(np.array([200.0])) == [135]
+def test_a_calibration_with_an_infinite_gain_is_refused(tmp_path):
+    curve = ptt.Calibration("inverse", np.inf, -15.0, 180.0, 260.0)
+    ptt.save_calibrations({("pat", "tangent", "sbp"): curve}, tmp_path / "c.json")
+    with pytest.raises(InputError, match="damaged"):
+        ptt.load_calibrations(tmp_path / "c.json")
 
 
 @pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format": 2}', "later version")])

@@ -54,6 +54,7 @@ def test_radar_and_camera(cohort_of):
     assert min(row["pat_n"], row["pep_n"], row["ptt_n"]) >= 12
     assert 0 < row["ptt_ms"] < 150
     assert abs(row["camera_error_ms"]) < 8  # the simulated cheek and face are one site
+    assert abs(row["pep_ms"] + row["ptt_ms"] - row["pat_ms"]) < 8
     assert {"pat", "ptt", "pep_published"} <= set(table("correlations").query("scope == 'between'")["interval"])
 
 

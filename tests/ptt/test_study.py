@@ -69,6 +69,13 @@ def test_a_study_file_means_the_same_however_it_was_saved(load, text):
     assert load(text=text).settings == load().settings
 
 
+@pytest.mark.parametrize(("word", "encoding"), [("Пульс", "cp1251"), ("脉搏", "gbk")])
+def test_a_name_in_another_code_page_is_refused_but_a_comment_is_not(load, word, encoding):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load(text=f"{STUDY}name: {word}\n".encode(encoding))
+    assert load(text=f"# {word}\n{STUDY}".encode(encoding)).settings == load().settings
+
+
 @pytest.mark.parametrize(
     "table",
     [
