@@ -7,6 +7,8 @@ import sys
 import pandas as pd
 import pytest
 
+NO_COMPILER = ["--only-binary=:all:", "--no-binary=docopt"]  # which has no wheel, but is pure Python
+
 
 @pytest.fixture(scope="module")
 def venv(home, run):
@@ -36,7 +38,7 @@ def test_a_new_study_gives_the_report(request, project, home, venv, run, source,
     pip = [program("python"), "-m", "pip"]
     run(*pip, "uninstall", "--yes", "ptt-study")
     shutil.copy(project / "constraints.txt", home)
-    run(*pip, "install", "--only-binary=:all:", "--constraint=constraints.txt", request.getfixturevalue(source))
+    run(*pip, "install", *NO_COMPILER, "--constraint=constraints.txt", request.getfixturevalue(source))
 
     study = home / f"étude from {source}"
     run(program("ptt"), "new", study.name, venv=venv)
