@@ -20,8 +20,8 @@ class SLURMCluster(LocalCluster):
     def __init__(self, *, cores, processes, memory, walltime, queue):
         super().__init__(n_workers=0, threads_per_worker=1, dashboard_address=None, host="127.0.0.1")
 
-    def scale(self, jobs):
-        super().scale(1)
+    def scale(self, n=0, jobs=0):
+        super().scale(min(n + jobs, 1))
 """
 
 
