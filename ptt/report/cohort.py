@@ -83,12 +83,13 @@ def _results(cohort: Cohort, medians: pd.DataFrame) -> tuple[Block, ...]:
     if len(medians):
         blocks.append(" ".join(map(_median_sentence, medians.to_dict("records"))))
     scores, model = quoted_rows(cohort, "accuracy", ("sbp",)), cohort.study.settings.pressure.model
-    for row in (
-        quoted_rows(cohort, "correlations", ("sbp",)).query("scope == 'within' and r.notna()").to_dict("records")
-    ):
+    known = quoted_rows(cohort, "correlations", ("sbp",)).query("r.notna()")
+    # With a cuff reading or two each, there is only the correlation between subjects.
+    scope = "within" if (known["scope"] == "within").any() else "between"
+    for row in known[known["scope"] == scope].to_dict("records"):
         sentence = (
-            f"Within subjects, {row['interval']} correlated with {row['pressure'].upper()} at r = {row['r']:.2f} "
-            f"(95% interval {row['ci_low']:.2f} to {row['ci_high']:.2f})."
+            f"{scope.capitalize()} subjects, {row['interval']} correlated with {row['pressure'].upper()} "
+            f"at r = {row['r']:.2f} (95% interval {row['ci_low']:.2f} to {row['ci_high']:.2f})."
         )
         for score in scores[(scores["interval"] == row["interval"]) & (scores["model"] == model)].to_dict("records"):
             sentence += (

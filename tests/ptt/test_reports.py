@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 import unicodedata
 from dataclasses import replace
 
@@ -97,6 +98,19 @@ def test_a_cohorts_report_counts_who_was_lost_and_names_no_folder(odd_study, tmp
         assert "delay of 12 ms" in text
     for path in folder.rglob("*.*"):
         assert tmp_path.name.encode() not in path.read_bytes(), path
+
+
+def test_a_cohort_with_one_cuff_reading_each_opens_with_the_correlation_between_subjects(small_study):
+    folder, sbp_mmhg = small_study.parent, {"03": 150, "04": 110, "05": 140, "06": 120, "07": 145}
+    for subject, source in (("05", "03"), ("06", "04"), ("07", "03")):
+        shutil.copy(folder / f"sub-{source}.csv", folder / f"sub-{subject}.csv")
+    for subject, reading in sbp_mmhg.items():
+        (folder / f"cuff-{subject}.csv").write_text(f"t,sbp\n20,{reading}\n")
+    cuff = "  cuff: {path: 'cuff-{subject}.csv', time: t, channels: {sbp: {kind: sbp}}}\nintervals:"
+    small_study.write_text(small_study.read_text().replace("intervals:", cuff))
+    report = laid_out(cohort_report(ptt.analyse_cohort(ptt.load_study(small_study), jobs=1)))
+    r = np.corrcoef([0, 1, 0, 1, 0], list(sbp_mmhg.values()))[0, 1]  # the copies of 04 have the longer PAT
+    assert report.items[3].text.startswith(f"Between subjects, pat correlated with SBP at r = \N{MINUS SIGN}{-r:.2f} (")
 
 
 def test_a_report_of_2000_subjects_is_hardly_longer_than_one_of_two(odd_study):
