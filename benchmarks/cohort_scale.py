@@ -25,7 +25,7 @@ from ptt.cohort import gather, run_subjects
 from ptt.simulate import SITES, Person, Phase, PulseWave, record_ecg, record_pulse, simulate_heart
 
 LEE_SUBJECTS, BEATS, RATE_HZ = 2309, 3000, 100
-MOST_COMPARED = 100  # subjects that also run on one worker
+MOST_COMPARED = 300  # subjects that also run on one worker
 STUDY = """\
 name: simulated-scale
 subjects: {table}
@@ -149,7 +149,7 @@ def main(folder, count):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--subjects", type=int, default=60)
+    parser.add_argument("--subjects", type=int, default=MOST_COMPARED)
     parser.add_argument("--repeat", type=Path, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.repeat:
